@@ -1,0 +1,56 @@
+# shellcheck shell=bash
+# Installing and building, shared by ./run, ./run-tests and .ci/run. Talks on standard error only.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# install_packages LIST...: installs what is missing from the named lists in .ci/packages.
+install_packages() {
+  local list package missing=() as_root=()
+
+  if ! command -v dpkg-query >/dev/null; then
+    echo "Not Debian: install the equivalents of the packages in .ci/packages yourself." >&2
+    return
+  fi
+  for list in "$@"; do
+    while read -r package; do
+      dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+        missing+=("$package")
+    done < <(grep -v '^#' "$root/.ci/packages/$list")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Packages are missing. As root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# quietly COMMAND...: shows the command's output only if it fails.
+quietly() {
+  local output
+
+  output=$("$@" 2>&1 </dev/null) || {
+    echo "$output" >&2
+    return 1
+  }
+}
+
+# configure FOLDER OPTION...: creates a build folder, or changes the options of an existing one.
+configure() {
+  local folder=$root/$1
+  shift
+
+  if [[ -f $folder/build.ninja ]]; then
+    quietly meson configure "$folder" "$@"
+  else
+    echo "Building in $folder" >&2
+    quietly meson setup "$folder" "$root" "$@"
+  fi
+}

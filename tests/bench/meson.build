@@ -1,0 +1,2 @@
+subdir('audio')
+subdir('video')

@@ -1,0 +1,40 @@
+# Each folder adds to a list here. A test is named by its path, without the ending.
+unit_tests = []
+element_tests = []
+e2e_tests = []
+
+subdir('helpers')
+foreach area : ['audio', 'dtmf', 'layout', 'meeting', 'readout']
+  subdir('unit' / area)
+endforeach
+foreach area : ['audiomix', 'dtmf', 'meeting', 'mix', 'source']
+  subdir('elements' / area)
+endforeach
+subdir('e2e')
+
+test_env = environment({
+  'G_TEST_BUILDDIR': meson.project_build_root(),
+  'G_TEST_SRCDIR': meson.project_source_root(),
+  'G_SLICE': 'always-malloc',
+  'GST_PLUGIN_PATH': plugin_build_dir,
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+})
+if get_option('b_sanitize') != 'none'
+  # GStreamer's plugin scanner is not built with the sanitizers, and so cannot load our plugin.
+  test_env.set('GST_REGISTRY_FORK', 'no')
+  test_env.set('QM_TEST_PRELOAD',
+    run_command(cc.cmd_array(), '-print-file-name=libasan.so', check: true).stdout().strip())
+endif
+
+foreach suite, names : {'unit': unit_tests, 'elements': element_tests, 'e2e': e2e_tests}
+  foreach name : names
+    test(name,
+      executable(suite + '-' + name.replace('/', '-'), suite / name + '.c',
+        dependencies: helpers_dep),
+      suite: suite, env: test_env, protocol: 'tap', timeout: 180)
+  endforeach
+endforeach
+
+subdir('bench')
