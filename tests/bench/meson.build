@@ -1,2 +1,3 @@
 subdir('audio')
+subdir('dtmf')
 subdir('video')
