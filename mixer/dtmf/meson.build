@@ -1,0 +1,1 @@
+mixer_sources += files('decimator.c', 'judge.c', 'keys.c', 'receiver.c', 'spectrum.c')

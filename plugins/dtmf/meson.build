@@ -1,0 +1,2 @@
+plugin_sources += files('gstquaddtmf.c', 'samples.c')
+plugin_elements += 'quaddtmf'
