@@ -1,0 +1,13 @@
+mixer_sources += files('color.c', 'gather.c', 'kernels.c', 'readout.c', 'scaler.c', 'taps.c')
+
+readout_instruction_sets = {'c': []}
+
+# -O3 unrolls the loops over a box, and vectorises the plain C.
+foreach name, flags : readout_instruction_sets
+  mixer_kernel_libs += static_library('readout-' + name, 'kernels-@0@.c'.format(name),
+    c_args: flags,
+    override_options: ['optimization=3'],
+    include_directories: root_include,
+    dependencies: glib_dep,
+    pic: true)
+endforeach
