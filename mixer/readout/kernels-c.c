@@ -27,20 +27,7 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   }
 }
 
-#define DEFINE_BOX(name, box)                                                                      \
-  static void name (guint8 *const out[], const guint8 *in, gssize stride, gint width)              \
-  {                                                                                                \
-    reduce_boxes (box, out, in, stride, width);                                                    \
-  }
-
-DEFINE_BOX (box_2x2, QM_BOX_2X2)
-DEFINE_BOX (box_2x4, QM_BOX_2X4)
-DEFINE_BOX (box_4x4, QM_BOX_4X4)
-DEFINE_BOX (box_uv, QM_BOX_UV)
-DEFINE_BOX (box_yuy2_y, QM_BOX_YUY2_Y)
-DEFINE_BOX (box_yuy2_uv, QM_BOX_YUY2_UV)
-DEFINE_BOX (box_uyvy_y, QM_BOX_UYVY_Y)
-DEFINE_BOX (box_uyvy_uv, QM_BOX_UYVY_UV)
+QM_DEFINE_BOXES (reduce_boxes)
 
 static void
 blend (guint8 *out, const guint8 *in, gssize stride, const QmSpan *span, gint width)
@@ -134,16 +121,7 @@ interleave (guint8 *restrict out, const guint8 *u, const guint8 *v, gint width)
 
 const QmKernels qm_kernels_c = {
   .name = "c",
-  .boxes = {
-    [QM_BOX_2X2] = box_2x2,
-    [QM_BOX_2X4] = box_2x4,
-    [QM_BOX_4X4] = box_4x4,
-    [QM_BOX_UV] = box_uv,
-    [QM_BOX_YUY2_Y] = box_yuy2_y,
-    [QM_BOX_YUY2_UV] = box_yuy2_uv,
-    [QM_BOX_UYVY_Y] = box_uyvy_y,
-    [QM_BOX_UYVY_UV] = box_uyvy_uv,
-  },
+  .boxes = QM_BOX_FUNCS,
   .blend = blend,
   .gather = gather,
   .convert = convert,

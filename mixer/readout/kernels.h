@@ -76,6 +76,29 @@ static const QmBoxInfo qm_boxes[QM_N_BOXES] = {
 
 /* Writes a row of @out for each component. */
 typedef void (*QmBoxFunc) (guint8 *const out[], const guint8 *in, gssize stride, gint width);
+
+/* An instruction set writes one inline function of any box, and these make its table from that. */
+#define QM_DEFINE_BOX(reduce, box)                                                                 \
+  static void reduce_##box (guint8 *const out[], const guint8 *in, gssize stride, gint width)      \
+  {                                                                                                \
+    reduce (QM_BOX_##box, out, in, stride, width);                                                 \
+  }
+#define QM_DEFINE_BOXES(reduce)                                                                    \
+  QM_DEFINE_BOX (reduce, 2X2)                                                                      \
+  QM_DEFINE_BOX (reduce, 2X4)                                                                      \
+  QM_DEFINE_BOX (reduce, 4X4)                                                                      \
+  QM_DEFINE_BOX (reduce, UV)                                                                       \
+  QM_DEFINE_BOX (reduce, YUY2_Y)                                                                   \
+  QM_DEFINE_BOX (reduce, YUY2_UV)                                                                  \
+  QM_DEFINE_BOX (reduce, UYVY_Y)                                                                   \
+  QM_DEFINE_BOX (reduce, UYVY_UV)
+#define QM_BOX_FUNCS                                                                               \
+  {                                                                                                \
+    [QM_BOX_2X2] = reduce_2X2, [QM_BOX_2X4] = reduce_2X4, [QM_BOX_4X4] = reduce_4X4,               \
+    [QM_BOX_UV] = reduce_UV, [QM_BOX_YUY2_Y] = reduce_YUY2_Y, [QM_BOX_YUY2_UV] = reduce_YUY2_UV,   \
+    [QM_BOX_UYVY_Y] = reduce_UYVY_Y, [QM_BOX_UYVY_UV] = reduce_UYVY_UV,                            \
+  }
+
 typedef void (*QmFormulaFunc) (guint8 *out, guint8 *const in[3], const QmFormula *, gint width);
 
 typedef struct {

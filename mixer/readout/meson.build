@@ -1,6 +1,9 @@
 mixer_sources += files('color.c', 'gather.c', 'kernels.c', 'readout.c', 'scaler.c', 'taps.c')
 
 readout_instruction_sets = {'c': []}
+if host_machine.cpu_family() == 'x86_64'
+  readout_instruction_sets += {'avx2': ['-mavx2']}
+endif
 
 # -O3 unrolls the loops over a box, and vectorises the plain C.
 foreach name, flags : readout_instruction_sets

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-/* Beyond this ratio a byte is too coarse for a sample's share. */
-#define MAX_BYTE_RATIO 16
 #define FINE_BITS 15
 
 /* Rounding the running total, rather than each weight, makes the weights add up exactly. What lies
@@ -33,7 +31,7 @@ void
 qm_taps_init (QmTaps *taps, const QmAxis *axis)
 {
   gdouble size = MAX (axis->ratio, 1);
-  gint bits = size <= MAX_BYTE_RATIO ? QM_TAPS_BYTE_BITS : FINE_BITS;
+  gint bits = size <= QM_TAPS_MAX_BYTE_RATIO ? QM_TAPS_BYTE_BITS : FINE_BITS;
   gsize max_count = (gsize) ceil (size) + 1;
 
   taps->length = axis->length;

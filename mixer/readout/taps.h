@@ -9,6 +9,8 @@
 
 /* Weights of this precision fit the bytes that vector kernels multiply. */
 #define QM_TAPS_BYTE_BITS 8
+/* Beyond this ratio a byte is too coarse for a sample's share, and weights have more bits. */
+#define QM_TAPS_MAX_BYTE_RATIO 16
 
 /* Input sample i covers [i, i + 1), and output sample i covers @ratio from @origin + i * @ratio. */
 typedef struct {

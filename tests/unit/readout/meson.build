@@ -1,1 +1,1 @@
-unit_tests += ['readout/pictures']
+unit_tests += ['readout/kernels', 'readout/pictures']

@@ -1,0 +1,414 @@
+/* The kernels for AVX2.
+ *
+ * A row ends with a whole vector that overlaps the one before, so there are no tail loops. Rows
+ * shorter than a vector go to plain C. */
+
+#include <immintrin.h>
+
+#include "mixer/readout/kernels.h"
+
+#define INLINE G_ALWAYS_INLINE static inline
+#define VECTOR 32
+#define CACHE_LINE 64
+
+/* Steps @x through @width, which is at least @size. */
+#define FOR_EACH_BLOCK(x, size, width)                                                             \
+  for (gssize next_ = 0, x = 0; next_ < (width); next_ += (size), x = MIN (next_, (width) - (size)))
+
+INLINE __m256i
+load (const void *in)
+{
+  return _mm256_loadu_si256 (in);
+}
+
+INLINE void
+store (void *out, __m256i bytes)
+{
+  _mm256_storeu_si256 (out, bytes);
+}
+
+INLINE void
+prefetch (const guint8 *in, gssize distance)
+{
+  __builtin_prefetch ((const void *) ((guintptr) in + distance), 0, 3);
+}
+
+/* Packing works within halves of a vector; this puts its quarters back in order, and the reverse.
+ */
+INLINE __m256i
+swap_middle (__m256i quarters)
+{
+  return _mm256_permute4x64_epi64 (quarters, _MM_SHUFFLE (3, 1, 2, 0));
+}
+
+INLINE __m256i
+shuffle_halves (__m256i bytes, __m128i picks)
+{
+  return _mm256_shuffle_epi8 (bytes, _mm256_broadcastsi128_si256 (picks));
+}
+
+/* Rounds to nearest. */
+INLINE __m256i
+divide (__m256i words, gint power_of_two)
+{
+  return _mm256_mulhrs_epi16 (words, _mm256_set1_epi16 (32768 / power_of_two));
+}
+
+/* Between bytes and their signed distances from 128, either way. */
+INLINE __m256i
+flip_sign (__m256i bytes)
+{
+  return _mm256_xor_si256 (bytes, _mm256_set1_epi8 (-128));
+}
+
+/* Boxes */
+
+/* Whether luma and chroma take turns in the row. */
+INLINE gboolean
+is_packed (const QmPackingInfo *packing)
+{
+  return packing->step > packing->n_components;
+}
+
+INLINE __m256i
+load_alternate (const guint8 *in, gint offset)
+{
+  return offset ? _mm256_srli_epi16 (load (in), 8)
+                : _mm256_and_si256 (load (in), _mm256_set1_epi16 (0xff));
+}
+
+/* Sixteen sums, each of two neighbours of one component over all the rows of the box. */
+INLINE __m256i
+sum_pairs (QmBox box, const guint8 *in, gssize stride)
+{
+  const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
+  const __m128i pair_up = _mm_setr_epi8 (0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15);
+  __m256i sums = _mm256_setzero_si256 ();
+
+  for (gint row = 0; row < qm_boxes[box].rows; row++, in += stride) {
+    __m256i samples = is_packed (packing)
+        ? _mm256_packus_epi16 (load_alternate (in, packing->offsets[0]),
+              load_alternate (in + VECTOR, packing->offsets[0]))
+        : load (in);
+
+    if (packing->n_components == 2)
+      samples = shuffle_halves (samples, pair_up);
+    sums = _mm256_add_epi16 (sums, _mm256_maddubs_epi16 (samples, _mm256_set1_epi8 (1)));
+  }
+  return is_packed (packing) ? swap_middle (sums) : sums;
+}
+
+INLINE __m256i
+mean_of_boxes (QmBox box, const guint8 *in, gssize stride)
+{
+  __m256i sums = sum_pairs (box, in, stride);
+
+  if (qm_boxes[box].columns == 4)
+    sums = swap_middle (_mm256_hadd_epi16 (sums, sum_pairs (box, in + VECTOR, stride)));
+  return divide (sums, qm_boxes[box].columns * qm_boxes[box].rows);
+}
+
+INLINE void
+reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width)
+{
+  const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
+  const __m128i split = _mm_setr_epi8 (0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+  const gint block = VECTOR / packing->n_components, rows = qm_boxes[box].rows;
+  const gint box_size = qm_boxes[box].columns * packing->step;
+  guint8 *first = out[0], *last = out[packing->n_components - 1];
+
+  if (width < block) {
+    qm_kernels_c.boxes[box](out, in, stride, width);
+    return;
+  }
+  FOR_EACH_BLOCK (x, block, width)
+  {
+    const guint8 *boxes = in + x * box_size;
+    __m256i means = swap_middle (_mm256_packus_epi16 (mean_of_boxes (box, boxes, stride),
+        mean_of_boxes (box, boxes + block * box_size / 2, stride)));
+
+    for (gint row = 0; row < rows; row++) {
+      for (gint line = 0; line < block * box_size; line += CACHE_LINE)
+        prefetch (boxes + line, (rows + row) * stride);
+    }
+    if (packing->n_components == 2)
+      _mm256_storeu2_m128i ((__m128i *) (last + x), (__m128i *) (first + x),
+          swap_middle (shuffle_halves (means, split)));
+    else
+      store (first + x, means);
+  }
+}
+
+QM_DEFINE_BOXES (reduce_boxes)
+
+/* Filters. The multiply takes one unsigned and one signed byte, and weights need all eight bits, so
+ * the samples are made signed. A whole sum then just fits a word. */
+
+INLINE __m256i
+add_weighted (__m256i sums, __m256i weights, __m256i pairs)
+{
+  return _mm256_add_epi16 (sums, _mm256_maddubs_epi16 (weights, pairs));
+}
+
+INLINE __m256i
+pack_weighted (__m256i low, __m256i high)
+{
+  const gint whole = 1 << QM_TAPS_BYTE_BITS;
+
+  return flip_sign (_mm256_packs_epi16 (divide (low, whole), divide (high, whole)));
+}
+
+INLINE void
+blend_rows (
+    guint8 *out, const guint8 *in, gssize stride, const guint16 *weights, gint count, gint width)
+{
+  __m256i pairs[QM_TAPS_MAX_BYTE_RATIO / 2 + 1];
+
+  for (gint row = 0; row < count; row += 2)
+    pairs[row / 2] =
+        _mm256_set1_epi16 (weights[row] | (row + 1 < count ? weights[row + 1] << 8 : 0));
+
+  FOR_EACH_BLOCK (x, VECTOR, width)
+  {
+    __m256i low = _mm256_setzero_si256 (), high = low;
+
+    for (gint row = 0; row < count; row += 2) {
+      const guint8 *samples = in + row * stride + x;
+      __m256i upper = flip_sign (load (samples));
+      __m256i lower = row + 1 < count ? flip_sign (load (samples + stride)) : upper;
+
+      prefetch (samples, count * stride);
+      if (row + 1 < count)
+        prefetch (samples, (count + 1) * stride);
+      low = add_weighted (low, pairs[row / 2], _mm256_unpacklo_epi8 (upper, lower));
+      high = add_weighted (high, pairs[row / 2], _mm256_unpackhi_epi8 (upper, lower));
+    }
+    store (out + x, pack_weighted (low, high));
+  }
+}
+
+static void
+blend (guint8 *out, const guint8 *in, gssize stride, const QmSpan *span, gint width)
+{
+  if (width < VECTOR || span->bits != QM_TAPS_BYTE_BITS)
+    qm_kernels_c.blend (out, in, stride, span, width);
+  else if (span->count == 2)
+    blend_rows (out, in, stride, span->weights, 2, width);
+  else if (span->count == 3)
+    blend_rows (out, in, stride, span->weights, 3, width);
+  else
+    blend_rows (out, in, stride, span->weights, span->count, width);
+}
+
+/* One pass of @group and the next. */
+INLINE __m256i
+add_pass (__m256i sums, const guint8 *in, const QmPass *pass, const guint16 *windows, gint group)
+{
+  __m256i bytes = _mm256_loadu2_m128i (
+      (const __m128i_u *) (in + windows[group + 1]), (const __m128i_u *) (in + windows[group]));
+
+  return add_weighted (sums, load (pass->weights[group]),
+      _mm256_shuffle_epi8 (flip_sign (bytes), load (pass->picks[group])));
+}
+
+INLINE void
+gather_passes (
+    guint8 *out, const guint8 *in, gssize stride, const QmGather *plan, gint n_rows, gint n_passes)
+{
+  const QmPass *pass = plan->passes;
+  guint16 (*windows)[QM_GATHER_GROUPS] = plan->windows;
+  const gint width = plan->taps->length;
+
+  FOR_EACH_BLOCK (x, QM_GATHER_BLOCK, width)
+  {
+    __m256i low = _mm256_setzero_si256 (), high = low;
+
+    for (gint i = 0; i < n_passes; i++, pass++, windows++) {
+      for (gint row = 0; row < n_rows; row++) {
+        low = add_pass (low, in + row * stride, pass, *windows, 0);
+        high = add_pass (high, in + row * stride, pass, *windows, 2);
+      }
+    }
+    store (out + x, swap_middle (pack_weighted (low, high)));
+  }
+}
+
+static void
+gather (guint8 *out, const guint8 *in, gssize stride, const QmGather *plan)
+{
+  if (plan->n_passes == 0)
+    qm_kernels_c.gather (out, in, stride, plan);
+  else if (plan->n_rows == 2)
+    gather_passes (out, in, stride, plan, 2, plan->n_passes);
+  else if (plan->n_passes == 1)
+    gather_passes (out, in, stride, plan, 1, 1);
+  else if (plan->n_passes == 2)
+    gather_passes (out, in, stride, plan, 1, 2);
+  else
+    gather_passes (out, in, stride, plan, 1, plan->n_passes);
+}
+
+/* Colours */
+
+/* A vector of bytes as words, in the order that packing undoes. */
+typedef struct {
+  __m256i low, high;
+} Words;
+
+typedef struct {
+  __m256i gains[3], bias;
+} Formula;
+
+INLINE Formula
+load_formula (const QmFormula *formula)
+{
+  return (Formula){ { _mm256_set1_epi16 (formula->gains[0]), _mm256_set1_epi16 (formula->gains[1]),
+                        _mm256_set1_epi16 (formula->gains[2]) },
+    _mm256_set1_epi16 (formula->bias) };
+}
+
+/* Distances from 128 in the high bytes, where a high multiply by a gain gives the bias's units. */
+INLINE Words
+widen (__m256i bytes)
+{
+  G_STATIC_ASSERT (8 + QM_GAIN_BITS - 15 == QM_BIAS_BITS);
+  __m256i zero = _mm256_setzero_si256 (), distances = flip_sign (bytes);
+
+  return (Words){ _mm256_unpacklo_epi8 (zero, distances), _mm256_unpackhi_epi8 (zero, distances) };
+}
+
+INLINE __m256i
+add_term (__m256i sums, __m256i distances, __m256i gain)
+{
+  return _mm256_add_epi16 (sums, _mm256_mulhrs_epi16 (distances, gain));
+}
+
+INLINE Words
+add_terms (Words sums, Words distances, __m256i gain)
+{
+  return (Words){ add_term (sums.low, distances.low, gain),
+    add_term (sums.high, distances.high, gain) };
+}
+
+INLINE __m256i
+narrow (Words sums)
+{
+  return _mm256_packus_epi16 (
+      _mm256_srai_epi16 (sums.low, QM_BIAS_BITS), _mm256_srai_epi16 (sums.high, QM_BIAS_BITS));
+}
+
+INLINE __m256i
+apply (const Formula *formula, const Words in[3])
+{
+  Words sums = { formula->bias, formula->bias };
+
+  for (gint i = 0; i < 3; i++)
+    sums = add_terms (sums, in[i], formula->gains[i]);
+  return narrow (sums);
+}
+
+static void
+convert (guint8 *restrict out, guint8 *const in[3], const QmFormula *plan, gint width)
+{
+  const Formula formula = load_formula (plan);
+
+  if (width < VECTOR) {
+    qm_kernels_c.convert (out, in, plan, width);
+    return;
+  }
+  FOR_EACH_BLOCK (x, VECTOR, width)
+  {
+    Words words[3];
+
+    for (gint i = 0; i < 3; i++)
+      words[i] = widen (load (in[i] + x));
+    store (out + x, apply (&formula, words));
+  }
+}
+
+static void
+convert_subsampled (guint8 *restrict out, guint8 *const in[3], const QmFormula *plan, gint width)
+{
+  const Formula formula = load_formula (plan);
+  const gint even = width < VECTOR ? 0 : width & ~1;
+
+  FOR_EACH_BLOCK (x, VECTOR, even)
+  {
+    __m256i shared = formula.bias;
+
+    for (gint i = 1; i < 3; i++) {
+      __m256i words = _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i_u *) (in[i] + x / 2)));
+
+      words = _mm256_xor_si256 (_mm256_slli_epi16 (words, 8), _mm256_set1_epi16 (G_MININT16));
+      shared = add_term (shared, words, formula.gains[i]);
+    }
+
+    Words sums = { _mm256_unpacklo_epi16 (shared, shared), _mm256_unpackhi_epi16 (shared, shared) };
+
+    store (out + x, narrow (add_terms (sums, widen (load (in[0] + x)), formula.gains[0])));
+  }
+  if (even < width) {
+    guint8 *rest[] = { in[0] + even, in[1] + even / 2, in[2] + even / 2 };
+
+    qm_kernels_c.convert_subsampled (out + even, rest, plan, width - even);
+  }
+}
+
+static void
+convert_to_bgrx (guint8 *restrict out, guint8 *const in[3], const QmFormula *plans, gint width)
+{
+  const Formula formulas[] = { load_formula (&plans[0]), load_formula (&plans[1]),
+    load_formula (&plans[2]) };
+  /* Undoes in advance what two rounds of unpacking within halves do to the order. */
+  const __m256i order = _mm256_setr_epi32 (0, 2, 4, 6, 1, 3, 5, 7);
+  const __m256i opaque = _mm256_set1_epi8 (-1);
+
+  if (width < VECTOR) {
+    qm_kernels_c.convert_to_bgrx (out, in, plans, width);
+    return;
+  }
+  FOR_EACH_BLOCK (x, VECTOR, width)
+  {
+    Words words[3];
+
+    for (gint i = 0; i < 3; i++)
+      words[i] = widen (_mm256_permutevar8x32_epi32 (load (in[i] + x), order));
+
+    __m256i red = apply (&formulas[0], words), green = apply (&formulas[1], words);
+    __m256i blue = apply (&formulas[2], words);
+    Words bg = { _mm256_unpacklo_epi8 (blue, green), _mm256_unpackhi_epi8 (blue, green) };
+    Words rx = { _mm256_unpacklo_epi8 (red, opaque), _mm256_unpackhi_epi8 (red, opaque) };
+
+    store (out + 4 * x, _mm256_unpacklo_epi16 (bg.low, rx.low));
+    store (out + 4 * x + VECTOR, _mm256_unpackhi_epi16 (bg.low, rx.low));
+    store (out + 4 * x + 2 * VECTOR, _mm256_unpacklo_epi16 (bg.high, rx.high));
+    store (out + 4 * x + 3 * VECTOR, _mm256_unpackhi_epi16 (bg.high, rx.high));
+  }
+}
+
+static void
+interleave (guint8 *out, const guint8 *u, const guint8 *v, gint width)
+{
+  if (width < VECTOR) {
+    qm_kernels_c.interleave (out, u, v, width);
+    return;
+  }
+  FOR_EACH_BLOCK (x, VECTOR, width)
+  {
+    __m256i first = swap_middle (load (u + x)), second = swap_middle (load (v + x));
+
+    store (out + 2 * x, _mm256_unpacklo_epi8 (first, second));
+    store (out + 2 * x + VECTOR, _mm256_unpackhi_epi8 (first, second));
+  }
+}
+
+const QmKernels qm_kernels_avx2 = {
+  .name = "avx2",
+  .boxes = QM_BOX_FUNCS,
+  .blend = blend,
+  .gather = gather,
+  .convert = convert,
+  .convert_subsampled = convert_subsampled,
+  .convert_to_bgrx = convert_to_bgrx,
+  .interleave = interleave,
+};
