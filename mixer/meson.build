@@ -6,6 +6,7 @@ mixer_deps = [glib_dep, math_dep, yuv_dep]
 subdir('audio')
 subdir('dtmf')
 subdir('layout')
+subdir('meeting')
 subdir('readout')
 
 mixer_lib = static_library('mixer', mixer_sources,

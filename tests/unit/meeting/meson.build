@@ -1,1 +1,1 @@
-unit_tests += ['meeting/roster']
+unit_tests += ['meeting/roster', 'meeting/rules']

@@ -1,0 +1,43 @@
+#include "mixer/meeting/command.h"
+
+#include "mixer/roster.h"
+
+#define ON_OR_OFF QM_VALUE_BOOLEAN, "on", FALSE, TRUE
+#define DECIBELS QM_VALUE_INT, "db", QM_MIN_VOLUME_DB, QM_MAX_VOLUME_DB
+
+static const QmVerbInfo verbs[] = {
+  [QM_VERB_JOIN] = { "join", TRUE, TRUE },
+  [QM_VERB_LEAVE] = { "leave", TRUE, TRUE },
+  [QM_VERB_SEAT] = { "seat", TRUE, TRUE, QM_VALUE_UINT, "seat", 1, QM_ROSTER_MAX_SEATS },
+  [QM_VERB_KEY] = { "key", TRUE, TRUE, QM_VALUE_KEY, "key" },
+  [QM_VERB_MUTE] = { "mute", TRUE, TRUE, ON_OR_OFF },
+  [QM_VERB_VOLUME] = { "volume", TRUE, TRUE, DECIBELS },
+  [QM_VERB_LISTEN] = { "listen", TRUE, TRUE, DECIBELS },
+  [QM_VERB_VIEW] = { "view", TRUE, TRUE, QM_VALUE_UINT, "watch", 0, QM_ROSTER_MAX_SEATS },
+  [QM_VERB_CAMERA] = { "camera", TRUE, TRUE },
+  [QM_VERB_LOCK] = { "lock", TRUE, FALSE, ON_OR_OFF },
+  [QM_VERB_END] = { "end", TRUE, FALSE },
+  [QM_VERB_START] = { "start", FALSE, FALSE },
+  [QM_VERB_WRONG_CODE] = { "wrong-code", FALSE, TRUE, QM_VALUE_UINT, "pause" },
+  [QM_VERB_REFUSED] = { "refused", FALSE, TRUE },
+  [QM_VERB_TALK] = { "talk", FALSE, TRUE, ON_OR_OFF },
+  [QM_VERB_SIGNAL] = { "signal", FALSE, TRUE, ON_OR_OFF },
+};
+
+const QmVerbInfo *
+qm_verb_info (QmVerb verb)
+{
+  return &verbs[verb];
+}
+
+gboolean
+qm_verb_from_name (const gchar *name, QmVerb *verb)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (verbs); i++) {
+    if (verbs[i].is_command && g_str_equal (verbs[i].name, name)) {
+      *verb = i;
+      return TRUE;
+    }
+  }
+  return FALSE;
+}

@@ -1,0 +1,36 @@
+/* One station's keypad: the code before it has joined, and * commands after.
+ * Times are in microseconds, from any origin. */
+
+#pragma once
+
+#include "mixer/meeting/command.h"
+#include "mixer/meeting/guess-limit.h"
+
+#define QM_KEYS "0123456789*#ABCD"
+#define QM_MAX_CODE_LENGTH 32
+
+/* Starts as all zeroes. */
+typedef struct {
+  gchar typed[QM_MAX_CODE_LENGTH + 1]; /* the latest keys that may yet mean something */
+  guint n_unjudged;                    /* keys since the last wrong code */
+  gint64 last_key;
+  QmGuessLimit guesses;
+} QmKeypad;
+
+typedef enum {
+  QM_DIAL_MORE,
+  QM_DIAL_RIGHT,
+  QM_DIAL_WRONG, /* guesses.pause says whether it earned a pause */
+} QmDialResult;
+
+gboolean qm_code_is_valid (const gchar *code);
+
+/* A key from outside the meeting. Any key is right for an empty code. */
+QmDialResult qm_keypad_dial (QmKeypad *keypad, const gchar *code, gchar key, gint64 now);
+
+/* A key from inside the meeting. If it completes a command, sets all of @command but the station
+ * and returns TRUE. */
+gboolean qm_keypad_press (QmKeypad *keypad, gchar key, gint64 now, QmCommand *command);
+
+/* Forgets what is half typed, but not the wrong codes. */
+void qm_keypad_clear (QmKeypad *keypad);

@@ -1,0 +1,1 @@
+mixer_sources += files('command.c', 'guess-limit.c', 'keypad.c', 'meeting.c')
