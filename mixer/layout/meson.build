@@ -1,0 +1,1 @@
+mixer_sources += files('layout.c', 'paint.c')

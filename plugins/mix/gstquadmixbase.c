@@ -1,0 +1,307 @@
+#include "plugins/mix/gstquadmixbase.h"
+
+#include "plugins/mix/formats.h"
+#include "plugins/mix/gstquadmixpad.h"
+#include "plugins/mix/vacancy.h"
+
+/* How long the first frame waits for decoders that may yet link to the mix, and how often it
+ * looks. */
+#define PLUGGING_PATIENCE (5 * G_TIME_SPAN_SECOND)
+#define PLUGGING_POLL (5 * G_TIME_SPAN_MILLISECOND)
+
+typedef struct {
+  /* The aggregator's thread only. */
+  gboolean started;
+  gint64 start_deadline; /* monotonic time; 0 until there is something to mix */
+} GstQuadMixBasePrivate;
+
+enum {
+  PROP_FORCE_LIVE = 1
+};
+
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
+    "sink_%u", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS (QM_MIX_SINK_CAPS));
+static GstStaticPadTemplate src_template =
+    GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (QM_MIX_SRC_CAPS));
+
+static GObject *
+get_child_by_index (GstChildProxy *proxy, guint index)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (proxy));
+  GObject *pad = g_list_nth_data (GST_ELEMENT (proxy)->sinkpads, index);
+
+  return pad ? g_object_ref (pad) : NULL;
+}
+
+static guint
+get_children_count (GstChildProxy *proxy)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (proxy));
+
+  return GST_ELEMENT (proxy)->numsinkpads;
+}
+
+static void
+child_proxy_init (GstChildProxyInterface *interface)
+{
+  interface->get_child_by_index = get_child_by_index;
+  interface->get_children_count = get_children_count;
+}
+
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstQuadMixBase, gst_quad_mix_base, GST_TYPE_VIDEO_AGGREGATOR,
+    G_ADD_PRIVATE (GstQuadMixBase) G_IMPLEMENT_INTERFACE (GST_TYPE_CHILD_PROXY, child_proxy_init))
+
+#define PARENT_CLASS GST_AGGREGATOR_CLASS (gst_quad_mix_base_parent_class)
+/* For going round GstVideoAggregator, where it ties the output to the inputs. */
+#define PLAIN_AGGREGATOR_CLASS GST_AGGREGATOR_CLASS (g_type_class_peek (GST_TYPE_AGGREGATOR))
+
+static GstCaps *
+gst_quad_mix_base_update_caps (GstVideoAggregator *aggregator, GstCaps *caps)
+{
+  return qm_mix_fixate_output (caps);
+}
+
+static gboolean
+gst_quad_mix_base_sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  /* Caps are answered from the pad's template, whatever the other pads carry. */
+  return PLAIN_AGGREGATOR_CLASS->sink_query (aggregator, pad, query);
+}
+
+static GstFlowReturn
+gst_quad_mix_base_sink_event_pre_queue (
+    GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  const GstSegment *segment;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
+    gst_event_parse_segment (event, &segment);
+    if (segment->format != GST_FORMAT_TIME) {
+      GST_ELEMENT_ERROR (aggregator, STREAM, FORMAT,
+          ("The video on %s is not timed. Put rawvideoparse before it, or set format=time on its "
+           "source.",
+              GST_OBJECT_NAME (pad)),
+          (NULL));
+      gst_event_unref (event);
+      return GST_FLOW_ERROR;
+    }
+  }
+  return PARENT_CLASS->sink_event_pre_queue (aggregator, pad, event);
+}
+
+static gboolean
+gst_quad_mix_base_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  /* GstVideoAggregator never learns the inputs' caps: it would refuse a mix of interlace modes,
+   * and renegotiate the output at each change. */
+  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
+    g_autoptr (GstEvent) caps_event = event;
+    GstCaps *caps;
+
+    gst_event_parse_caps (caps_event, &caps);
+    return gst_quad_mix_pad_set_caps (GST_QUAD_MIX_PAD (pad), caps);
+  }
+  if (qm_vacancy_take_event (aggregator, pad, event))
+    return TRUE;
+  return PARENT_CLASS->sink_event (aggregator, pad, event);
+}
+
+static gboolean
+gst_quad_mix_base_src_event (GstAggregator *aggregator, GstEvent *event)
+{
+  guint32 seqnum = gst_event_get_seqnum (event);
+  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK)
+    gst_event_parse_seek (event, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
+  if (!PARENT_CLASS->src_event (aggregator, event))
+    return FALSE;
+  if (flags & GST_SEEK_FLAG_FLUSH)
+    qm_vacancy_finish_flush (aggregator, seqnum);
+  return TRUE;
+}
+
+static GstBuffer *
+gst_quad_mix_base_clip (GstAggregator *aggregator, GstAggregatorPad *pad, GstBuffer *buffer)
+{
+  return gst_quad_mix_pad_stamp (GST_QUAD_MIX_PAD (pad), aggregator, buffer);
+}
+
+static GstSample *
+gst_quad_mix_base_peek_next_sample (GstAggregator *aggregator, GstAggregatorPad *pad)
+{
+  return gst_quad_mix_pad_get_sample (GST_QUAD_MIX_PAD (pad));
+}
+
+/* Called whenever the aggregator is about to wait for its inputs. */
+static GstClockTime
+gst_quad_mix_base_get_next_time (GstAggregator *aggregator)
+{
+  qm_vacancy_excuse_pads (aggregator);
+  return PARENT_CLASS->get_next_time (aggregator);
+}
+
+/* Files open at their own pace, and the mix must not depend on which was first. */
+static gboolean
+should_delay_start (GstQuadMixBase *self)
+{
+  GstQuadMixBasePrivate *priv = gst_quad_mix_base_get_instance_private (self);
+
+  if (priv->started)
+    return FALSE;
+  if (priv->start_deadline == 0)
+    priv->start_deadline = g_get_monotonic_time () + PLUGGING_PATIENCE;
+  if (!GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (GST_AGGREGATOR (self))) &&
+      g_get_monotonic_time () < priv->start_deadline &&
+      qm_vacancy_may_be_filled (GST_AGGREGATOR (self)))
+    g_usleep (PLUGGING_POLL);
+  else
+    priv->started = TRUE;
+  /* Also the last time, since a pad may have come after the aggregator found them all ready. */
+  return TRUE;
+}
+
+static gboolean
+has_ended (GstElement *element, GstPad *pad, gpointer unused)
+{
+  return gst_aggregator_pad_is_eos (GST_AGGREGATOR_PAD (pad));
+}
+
+static GstFlowReturn
+gst_quad_mix_base_aggregate (GstAggregator *aggregator, gboolean timeout)
+{
+  if (should_delay_start (GST_QUAD_MIX_BASE (aggregator)) || qm_vacancy_recall_pads (aggregator))
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
+  /* Left to itself, a mix that is forced live could never finish a recording. */
+  if (gst_aggregator_get_force_live (aggregator) &&
+      gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), has_ended, NULL))
+    return GST_FLOW_EOS;
+  return PARENT_CLASS->aggregate (aggregator, timeout);
+}
+
+static gboolean
+gst_quad_mix_base_start (GstAggregator *aggregator)
+{
+  gst_pad_mark_reconfigure (aggregator->srcpad);
+  return PARENT_CLASS->start (aggregator);
+}
+
+static gboolean
+reset_pad (GstElement *element, GstPad *pad, gpointer unused)
+{
+  gst_quad_mix_pad_reset (GST_QUAD_MIX_PAD (pad));
+  return TRUE;
+}
+
+static gboolean
+gst_quad_mix_base_stop (GstAggregator *aggregator)
+{
+  GstQuadMixBasePrivate *priv =
+      gst_quad_mix_base_get_instance_private (GST_QUAD_MIX_BASE (aggregator));
+
+  *priv = (GstQuadMixBasePrivate){ 0 };
+  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), reset_pad, NULL);
+  return PARENT_CLASS->stop (aggregator);
+}
+
+/* The aggregator stops keeping time if one input cannot state its latency, as when a network camera
+ * has not connected yet, or cannot buffer as much as another needs. Neither may stop the rest. */
+static GstPadProbeReturn
+answer_latency_query (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (info);
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
+    return GST_PAD_PROBE_OK;
+
+  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
+  gboolean live = FALSE;
+  GstClockTime latency = 0;
+
+  if (peer && gst_pad_query (peer, query))
+    gst_query_parse_latency (query, &live, &latency, NULL);
+  gst_query_set_latency (query, live, latency, GST_CLOCK_TIME_NONE);
+  return GST_PAD_PROBE_HANDLED;
+}
+
+static GstAggregatorPad *
+gst_quad_mix_base_create_new_pad (
+    GstAggregator *aggregator, GstPadTemplate *template, const gchar *name, const GstCaps *caps)
+{
+  GstAggregatorPad *pad = PARENT_CLASS->create_new_pad (aggregator, template, name, caps);
+
+  if (pad) {
+    GST_PAD_SET_ACCEPT_TEMPLATE (pad);
+    gst_pad_add_probe (GST_PAD (pad), GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH,
+        answer_latency_query, NULL, NULL);
+    qm_vacancy_watch_pad (pad);
+  }
+  return pad;
+}
+
+/* GstVideoAggregator would renegotiate, and rewind the output when the last pad goes. */
+static void
+gst_quad_mix_base_release_pad (GstElement *element, GstPad *pad)
+{
+  g_autoptr (GstAggregatorPad) released = gst_object_ref (GST_AGGREGATOR_PAD (pad));
+
+  GST_ELEMENT_CLASS (PLAIN_AGGREGATOR_CLASS)->release_pad (element, pad);
+  GST_AGGREGATOR_PAD_GET_CLASS (released)->flush (released, GST_AGGREGATOR (element));
+}
+
+static void
+gst_quad_mix_base_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  if (id == PROP_FORCE_LIVE)
+    gst_aggregator_set_force_live (GST_AGGREGATOR (object), g_value_get_boolean (value));
+  else
+    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+}
+
+static void
+gst_quad_mix_base_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  if (id == PROP_FORCE_LIVE)
+    g_value_set_boolean (value, gst_aggregator_get_force_live (GST_AGGREGATOR (object)));
+  else
+    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+}
+
+static void
+gst_quad_mix_base_class_init (GstQuadMixBaseClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstAggregatorClass *aggregator_class = GST_AGGREGATOR_CLASS (klass);
+
+  object_class->set_property = gst_quad_mix_base_set_property;
+  object_class->get_property = gst_quad_mix_base_get_property;
+  element_class->release_pad = gst_quad_mix_base_release_pad;
+  aggregator_class->create_new_pad = gst_quad_mix_base_create_new_pad;
+  aggregator_class->sink_query = gst_quad_mix_base_sink_query;
+  aggregator_class->sink_event_pre_queue = gst_quad_mix_base_sink_event_pre_queue;
+  aggregator_class->sink_event = gst_quad_mix_base_sink_event;
+  aggregator_class->src_event = gst_quad_mix_base_src_event;
+  aggregator_class->clip = gst_quad_mix_base_clip;
+  aggregator_class->peek_next_sample = gst_quad_mix_base_peek_next_sample;
+  aggregator_class->get_next_time = gst_quad_mix_base_get_next_time;
+  aggregator_class->aggregate = gst_quad_mix_base_aggregate;
+  aggregator_class->start = gst_quad_mix_base_start;
+  aggregator_class->stop = gst_quad_mix_base_stop;
+  GST_VIDEO_AGGREGATOR_CLASS (klass)->update_caps = gst_quad_mix_base_update_caps;
+
+  g_object_class_install_property (object_class, PROP_FORCE_LIVE,
+      g_param_spec_boolean ("force-live", "Force live",
+          "Make frames by the clock even when no live source is linked", FALSE,
+          G_PARAM_READWRITE | G_PARAM_CONSTRUCT_ONLY | G_PARAM_STATIC_STRINGS));
+
+  gst_element_class_add_static_pad_template_with_gtype (
+      element_class, &sink_template, GST_TYPE_QUAD_MIX_PAD);
+  gst_element_class_add_static_pad_template_with_gtype (
+      element_class, &src_template, GST_TYPE_AGGREGATOR_PAD);
+}
+
+static void
+gst_quad_mix_base_init (GstQuadMixBase *self)
+{
+}

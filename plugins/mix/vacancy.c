@@ -1,0 +1,217 @@
+#include "plugins/mix/vacancy.h"
+
+#define EXCUSE_EVENT "quadmix-excuse"
+
+typedef enum {
+  AWAITED,
+  BEING_EXCUSED, /* an EXCUSE_EVENT is on its way through the pad's queue */
+  EXCUSED,
+} State;
+
+typedef struct {
+  GMutex lock; /* taken before the aggregator's locks */
+  gint state;  /* a State; atomic, and changed to or from EXCUSED under the lock */
+} Vacancy;
+
+typedef struct {
+  guint n_occupied, n_excused;
+} Census;
+
+static GQuark
+vacancy_quark (void)
+{
+  return g_quark_from_static_string ("quadmix-vacancy");
+}
+
+static Vacancy *
+vacancy_of (gpointer pad)
+{
+  return g_object_get_qdata (pad, vacancy_quark ());
+}
+
+static void
+vacancy_free (gpointer data)
+{
+  Vacancy *vacancy = data;
+
+  g_mutex_clear (&vacancy->lock);
+  g_free (vacancy);
+}
+
+/* Acts on @event at once, bypassing the pad's queue and its sticky events. */
+static void
+apply_event (GstAggregator *aggregator, gpointer pad, GstEvent *event)
+{
+  GST_AGGREGATOR_CLASS (g_type_class_peek (GST_TYPE_AGGREGATOR))
+      ->sink_event (aggregator, pad, event);
+}
+
+static gboolean
+recall_pad (GstElement *element, GstPad *pad, gpointer unused)
+{
+  Vacancy *vacancy = vacancy_of (pad);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
+
+  if (g_atomic_int_exchange (&vacancy->state, AWAITED) == EXCUSED)
+    apply_event (GST_AGGREGATOR (element), pad, gst_event_new_stream_start ("vacant"));
+  return TRUE;
+}
+
+static void
+on_linked (GstPad *pad)
+{
+  g_autoptr (GstElement) element = gst_pad_get_parent_element (pad);
+
+  if (element)
+    recall_pad (element, pad, NULL);
+}
+
+void
+qm_vacancy_watch_pad (GstAggregatorPad *pad)
+{
+  Vacancy *vacancy = g_new0 (Vacancy, 1);
+
+  g_mutex_init (&vacancy->lock);
+  g_object_set_qdata_full (G_OBJECT (pad), vacancy_quark (), vacancy, vacancy_free);
+  g_signal_connect (pad, "linked", G_CALLBACK (on_linked), NULL);
+}
+
+/* A pad that was unlinked after its stream ended is not vacant: it has ended. */
+static gboolean
+is_vacant (GstPad *pad)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (pad));
+
+  return !GST_PAD_PEER (pad) && !GST_PAD_IS_EOS (pad);
+}
+
+static gboolean
+count_pad (GstElement *element, GstPad *pad, gpointer data)
+{
+  Census *census = data;
+
+  if (!is_vacant (pad))
+    census->n_occupied++;
+  else if (g_atomic_int_get (&vacancy_of (pad)->state) == EXCUSED)
+    census->n_excused++;
+  return TRUE;
+}
+
+static Census
+take_census (GstAggregator *aggregator)
+{
+  Census census = { 0 };
+
+  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), count_pad, &census);
+  return census;
+}
+
+static void
+queue_excuse (GstElement *element, gpointer pad)
+{
+  GstAggregator *aggregator = GST_AGGREGATOR (element);
+  GstEvent *event =
+      gst_event_new_custom (GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty (EXCUSE_EVENT));
+
+  GST_AGGREGATOR_GET_CLASS (aggregator)->sink_event_pre_queue (aggregator, pad, event);
+}
+
+/* The aggregator holds a lock here that queueing an event needs, hence the other thread. */
+static gboolean
+excuse_pad (GstElement *element, GstPad *pad, gpointer unused)
+{
+  GstAggregatorPad *input = GST_AGGREGATOR_PAD (pad);
+
+  if (is_vacant (pad) && !gst_aggregator_pad_is_eos (input) &&
+      !gst_aggregator_pad_has_buffer (input)) {
+    g_atomic_int_set (&vacancy_of (pad)->state, BEING_EXCUSED);
+    gst_element_call_async (element, queue_excuse, gst_object_ref (pad), gst_object_unref);
+  }
+  return TRUE;
+}
+
+void
+qm_vacancy_excuse_pads (GstAggregator *aggregator)
+{
+  if (take_census (aggregator).n_occupied > 0)
+    gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), excuse_pad, NULL);
+}
+
+gboolean
+qm_vacancy_take_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  if (!gst_event_has_name (event, EXCUSE_EVENT))
+    return FALSE;
+
+  Vacancy *vacancy = vacancy_of (pad);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
+
+  /* A link since the event was queued has cancelled it: there may be buffers behind it. */
+  if (is_vacant (GST_PAD (pad)) &&
+      g_atomic_int_compare_and_exchange (&vacancy->state, BEING_EXCUSED, EXCUSED))
+    apply_event (aggregator, pad, gst_event_new_eos ());
+  gst_event_unref (event);
+  return TRUE;
+}
+
+gboolean
+qm_vacancy_recall_pads (GstAggregator *aggregator)
+{
+  Census census = take_census (aggregator);
+
+  if (census.n_occupied > 0 || census.n_excused == 0)
+    return FALSE;
+  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), recall_pad, NULL);
+  return TRUE;
+}
+
+static gboolean
+flush_pad (GstElement *element, GstPad *pad, gpointer seqnum)
+{
+  if (!gst_pad_is_linked (pad)) {
+    GstEvent *event = gst_event_new_flush_stop (TRUE);
+
+    gst_event_set_seqnum (event, *(guint32 *) seqnum);
+    gst_pad_send_event (pad, event);
+  }
+  return TRUE;
+}
+
+void
+qm_vacancy_finish_flush (GstAggregator *aggregator, guint32 seqnum)
+{
+  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), flush_pad, &seqnum);
+}
+
+/* Such a bin reaches PAUSED only once it has added its pads. A bin with a sink in it is waiting for
+ * something else: perhaps for us. Returns 0 for a match. */
+static gint
+find_plugging_bin (gconstpointer item, gconstpointer aggregator)
+{
+  GstElement *element = g_value_get_object (item);
+
+  if (!GST_IS_BIN (element) ||
+      gst_object_has_as_ancestor ((gpointer) aggregator, (gpointer) element))
+    return 1;
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (element));
+
+  return GST_STATE (element) >= GST_STATE_PAUSED ||
+      GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_SINK | GST_ELEMENT_FLAG_LOCKED_STATE);
+}
+
+gboolean
+qm_vacancy_may_be_filled (GstAggregator *aggregator)
+{
+  g_autoptr (GstObject) top = gst_object_ref (GST_OBJECT (aggregator));
+
+  for (GstObject *parent; (parent = gst_object_get_parent (top)); top = parent)
+    gst_object_unref (top);
+  if (!GST_IS_BIN (top))
+    return FALSE;
+
+  g_autoptr (GstIterator) elements = gst_bin_iterate_recurse (GST_BIN (top));
+  g_auto (GValue) found = G_VALUE_INIT;
+
+  return gst_iterator_find_custom (elements, find_plugging_bin, &found, aggregator);
+}

@@ -1,0 +1,27 @@
+/* Keeps vacant sink pads, those with nothing linked to them, from holding up an aggregator.
+ *
+ * An aggregator waits for every pad that has not ended. So a vacant pad is "excused": it counts as
+ * ended until something is linked to it. */
+
+#pragma once
+
+#include <gst/base/gstaggregator.h>
+
+/* Call once for each new sink pad. */
+void qm_vacancy_watch_pad (GstAggregatorPad *pad);
+
+/* Call before the aggregator waits. Does nothing while all its pads are vacant. */
+void qm_vacancy_excuse_pads (GstAggregator *aggregator);
+
+/* Call with each sink event. Returns TRUE, having taken @event, if it was one of this file's. */
+gboolean qm_vacancy_take_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event);
+
+/* Call before aggregating. If only vacant pads are left, which is not the end of the stream, makes
+ * the aggregator wait for them again and returns TRUE. */
+gboolean qm_vacancy_recall_pads (GstAggregator *aggregator);
+
+/* Call after a flushing seek, which is not over until every pad has been flushed. */
+void qm_vacancy_finish_flush (GstAggregator *aggregator, guint32 seqnum);
+
+/* Whether a decoder bin in the pipeline has yet to add its pads, which may be meant for us. */
+gboolean qm_vacancy_may_be_filled (GstAggregator *aggregator);
