@@ -4,7 +4,6 @@
 
 /* How far the passes so far have come through the spans of a group. */
 typedef struct {
-  const QmGather *gather;
   const QmSpan *spans;
   gint taken[QM_GATHER_GROUP];
 } Group;
@@ -12,9 +11,9 @@ typedef struct {
 static Group
 group_at (const QmGather *gather, gint block, gint index)
 {
-  gint x = MIN (block * QM_GATHER_BLOCK, gather->taps->length - QM_GATHER_BLOCK);
+  gint x = MIN (block * QM_GATHER_BLOCK, gather->taps.length - QM_GATHER_BLOCK);
 
-  return (Group){ gather, gather->taps->spans + x + index * QM_GATHER_GROUP };
+  return (Group){ gather->taps.spans + x + index * QM_GATHER_GROUP };
 }
 
 /* G_MAXINT once the sample is complete. */
@@ -25,7 +24,7 @@ next_byte (const Group *group, gint sample)
 
   if (group->taken[sample] == span->count)
     return G_MAXINT;
-  return group->gather->offset + (span->first + group->taken[sample]) * group->gather->step;
+  return span->first + group->taken[sample];
 }
 
 static gint
@@ -52,7 +51,7 @@ plan_pass (Group *group, gint row_size, guint8 *picks, guint8 *weights)
     if (pick >= QM_GATHER_WINDOW)
       continue;
 
-    gint weight = group->spans[sample].weights[group->taken[sample]++] / group->gather->n_rows;
+    gint weight = group->spans[sample].weights[group->taken[sample]++];
 
     /* A sample's only weight is one too many for a byte, and takes both of its slots. */
     if (weight > G_MAXUINT8) {
@@ -78,14 +77,15 @@ count_passes (Group group, gint row_size)
 }
 
 void
-qm_gather_init (
-    QmGather *gather, const QmTaps *taps, gint offset, gint step, gint n_rows, gint row_size)
+qm_gather_init (QmGather *gather, const QmAxis *axis)
 {
-  gint n_blocks = (taps->length + QM_GATHER_BLOCK - 1) / QM_GATHER_BLOCK;
+  gint n_blocks = (axis->length + QM_GATHER_BLOCK - 1) / QM_GATHER_BLOCK;
+  gint row_size = axis->last - axis->first + 1;
 
-  *gather = (QmGather){ taps, offset, step, n_rows };
-  if (taps->length < QM_GATHER_BLOCK || row_size < QM_GATHER_WINDOW ||
-      taps->spans[0].bits != QM_TAPS_BYTE_BITS)
+  *gather = (QmGather){ 0 };
+  qm_taps_init (&gather->taps, axis);
+  if (axis->length < QM_GATHER_BLOCK || row_size < QM_GATHER_WINDOW ||
+      gather->taps.spans[0].bits != QM_TAPS_BYTE_BITS)
     return;
 
   for (gint block = 0; block < n_blocks; block++) {
@@ -116,6 +116,7 @@ qm_gather_init (
 void
 qm_gather_clear (QmGather *gather)
 {
+  qm_taps_clear (&gather->taps);
   g_clear_pointer (&gather->passes, g_aligned_free);
   g_clear_pointer (&gather->windows, g_free);
 }

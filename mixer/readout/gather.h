@@ -1,8 +1,8 @@
-/* The horizontal filter for one component of a row, laid out for byte shuffles.
+/* The horizontal filter, laid out for byte shuffles.
  *
- * A shuffle picks any bytes from a window of 16, so one kernel serves every ratio and unpacks every
- * format on the way. The output is made in blocks of four groups of eight samples. In each pass a
- * group takes two weighted bytes for each of its samples from one window. */
+ * A shuffle picks any bytes from a window of 16, so one kernel serves every ratio. The output is
+ * made in blocks of four groups of eight samples. In each pass a group takes two weighted bytes for
+ * each of its samples from one window. */
 
 #pragma once
 
@@ -19,9 +19,7 @@ typedef struct {
 } QmPass;
 
 typedef struct {
-  const QmTaps *taps;
-  gint offset, step; /* sample i is byte offset + i * step of the row */
-  gint n_rows;       /* 2 filters the mean of two rows, and so rounds only once */
+  QmTaps taps;
 
   /* The last block ends with the row, and may overlap the one before. */
   gint n_passes; /* for each block; 0 if the filter does not fit shuffles */
@@ -29,7 +27,5 @@ typedef struct {
   guint16 (*windows)[QM_GATHER_GROUPS]; /* for each pass; none reaches beyond the row */
 } QmGather;
 
-/* Borrows @taps. With two rows, every weight must be even. */
-void qm_gather_init (
-    QmGather *gather, const QmTaps *taps, gint offset, gint step, gint n_rows, gint row_size);
+void qm_gather_init (QmGather *gather, const QmAxis *axis);
 void qm_gather_clear (QmGather *gather);

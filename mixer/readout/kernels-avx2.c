@@ -21,16 +21,27 @@ load (const void *in)
   return _mm256_loadu_si256 (in);
 }
 
+INLINE __m256i
+load_halves (const void *low, const void *high)
+{
+  return _mm256_loadu2_m128i (high, low);
+}
+
 INLINE void
 store (void *out, __m256i bytes)
 {
   _mm256_storeu_si256 (out, bytes);
 }
 
+/* Asks for what lies below a block of @rows, which the next call will read. The processor's own
+ * prefetcher starts afresh on each page, and so on nearly every row. */
 INLINE void
-prefetch (const guint8 *in, gssize distance)
+prefetch_below (const guint8 *in, gssize stride, gint rows, gint size)
 {
-  __builtin_prefetch ((const void *) ((guintptr) in + distance), 0, 3);
+  for (gint row = rows; row < 2 * rows; row++) {
+    for (gint line = 0; line < size; line += CACHE_LINE)
+      __builtin_prefetch (in + row * stride + line);
+  }
 }
 
 /* Packing works within halves of a vector; this puts its quarters back in order, and the reverse.
@@ -61,6 +72,71 @@ flip_sign (__m256i bytes)
   return _mm256_xor_si256 (bytes, _mm256_set1_epi8 (-128));
 }
 
+/* Unpacking. The samples come out of order, which is mended once, after all the rows are summed. */
+
+typedef struct {
+  __m256i components[3];
+} Samples;
+
+INLINE __m256i
+keep_byte (__m256i words, gint offset)
+{
+  return offset ? _mm256_srli_epi16 (words, 8) : _mm256_and_si256 (words, _mm256_set1_epi16 (0xff));
+}
+
+/* Every other byte of two vectors. */
+INLINE __m256i
+load_alternate (const guint8 *in, gint offset)
+{
+  return _mm256_packus_epi16 (
+      keep_byte (load (in), offset), keep_byte (load (in + VECTOR), offset));
+}
+
+/* Four samples in each half, sorted into 32 bits for each component. */
+INLINE __m256i
+load_fours (const QmPackingInfo *packing, const guint8 *in)
+{
+  /* Three bytes a sample do not fill a half, so the upper one starts early, to end in time. */
+  const gint early = 16 - 4 * packing->step;
+  gint picks[3], skip = early * 0x01010101;
+  __m256i bytes = early ? load_halves (in, in + 4 * packing->step - early) : load (in);
+
+  for (gint i = 0; i < 3; i++)
+    picks[i] = packing->offsets[i] * 0x01010101 + packing->step * 0x03020100;
+  return _mm256_shuffle_epi8 (bytes,
+      _mm256_setr_epi32 (
+          picks[0], picks[1], picks[2], 0, picks[0] + skip, picks[1] + skip, picks[2] + skip, 0));
+}
+
+INLINE Samples
+unpack (const QmPackingInfo *packing, const guint8 *in)
+{
+  if (packing->step == 1)
+    return (Samples){ { load (in) } };
+  if (packing->step == 2)
+    return (Samples){ { load_alternate (in, packing->offsets[0]),
+        load_alternate (in, packing->offsets[1]) } };
+
+  __m256i low[2], high[2];
+
+  for (gint i = 0; i < 2; i++, in += 16 * packing->step) {
+    __m256i first = load_fours (packing, in), second = load_fours (packing, in + 8 * packing->step);
+
+    low[i] = _mm256_unpacklo_epi32 (first, second);
+    high[i] = _mm256_unpackhi_epi32 (first, second);
+  }
+  return (Samples){ { _mm256_unpacklo_epi64 (low[0], low[1]),
+      _mm256_unpackhi_epi64 (low[0], low[1]), _mm256_unpacklo_epi64 (high[0], high[1]) } };
+}
+
+INLINE __m256i
+put_in_order (const QmPackingInfo *packing, __m256i samples)
+{
+  if (packing->step > 2)
+    return _mm256_permutevar8x32_epi32 (samples, _mm256_setr_epi32 (0, 4, 1, 5, 2, 6, 3, 7));
+  return packing->step == 2 ? swap_middle (samples) : samples;
+}
+
 /* Boxes */
 
 /* Whether luma and chroma take turns in the row. */
@@ -68,13 +144,6 @@ INLINE gboolean
 is_packed (const QmPackingInfo *packing)
 {
   return packing->step > packing->n_components;
-}
-
-INLINE __m256i
-load_alternate (const guint8 *in, gint offset)
-{
-  return offset ? _mm256_srli_epi16 (load (in), 8)
-                : _mm256_and_si256 (load (in), _mm256_set1_epi16 (0xff));
 }
 
 /* Sixteen sums, each of two neighbours of one component over all the rows of the box. */
@@ -86,10 +155,7 @@ sum_pairs (QmBox box, const guint8 *in, gssize stride)
   __m256i sums = _mm256_setzero_si256 ();
 
   for (gint row = 0; row < qm_boxes[box].rows; row++, in += stride) {
-    __m256i samples = is_packed (packing)
-        ? _mm256_packus_epi16 (load_alternate (in, packing->offsets[0]),
-              load_alternate (in + VECTOR, packing->offsets[0]))
-        : load (in);
+    __m256i samples = is_packed (packing) ? load_alternate (in, packing->offsets[0]) : load (in);
 
     if (packing->n_components == 2)
       samples = shuffle_halves (samples, pair_up);
@@ -118,7 +184,7 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   guint8 *first = out[0], *last = out[packing->n_components - 1];
 
   if (width < block) {
-    qm_kernels_c.boxes[box](out, in, stride, width);
+    qm_kernels_c.reduce (box, out, in, stride, width);
     return;
   }
   FOR_EACH_BLOCK (x, block, width)
@@ -127,10 +193,7 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
     __m256i means = swap_middle (_mm256_packus_epi16 (mean_of_boxes (box, boxes, stride),
         mean_of_boxes (box, boxes + block * box_size / 2, stride)));
 
-    for (gint row = 0; row < rows; row++) {
-      for (gint line = 0; line < block * box_size; line += CACHE_LINE)
-        prefetch (boxes + line, (rows + row) * stride);
-    }
+    prefetch_below (boxes, stride, rows, block * box_size);
     if (packing->n_components == 2)
       _mm256_storeu2_m128i ((__m128i *) (last + x), (__m128i *) (first + x),
           swap_middle (shuffle_halves (means, split)));
@@ -139,7 +202,11 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   }
 }
 
-QM_DEFINE_BOXES (reduce_boxes)
+static void
+reduce (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width)
+{
+  QM_SPECIALISE_BOX (box, reduce_boxes, out, in, stride, width);
+}
 
 /* Filters. The multiply takes one unsigned and one signed byte, and weights need all eight bits, so
  * the samples are made signed. A whole sum then just fits a word. */
@@ -158,94 +225,122 @@ pack_weighted (__m256i low, __m256i high)
   return flip_sign (_mm256_packs_epi16 (divide (low, whole), divide (high, whole)));
 }
 
+/* @pairs holds the weights of two rows in each word. */
+INLINE Samples
+blend_block (
+    const QmPackingInfo *packing, const guint8 *in, gssize stride, const __m256i *pairs, gint count)
+{
+  Samples low = { 0 }, high = { 0 };
+
+  for (gint row = 0; row < count; row += 2, pairs++) {
+    Samples upper = unpack (packing, in + row * stride);
+    Samples lower = row + 1 < count ? unpack (packing, in + (row + 1) * stride) : upper;
+
+    for (gint i = 0; i < packing->n_components; i++) {
+      __m256i first = flip_sign (upper.components[i]), second = flip_sign (lower.components[i]);
+
+      low.components[i] =
+          add_weighted (low.components[i], *pairs, _mm256_unpacklo_epi8 (first, second));
+      high.components[i] =
+          add_weighted (high.components[i], *pairs, _mm256_unpackhi_epi8 (first, second));
+    }
+  }
+  for (gint i = 0; i < packing->n_components; i++)
+    low.components[i] = pack_weighted (low.components[i], high.components[i]);
+  return low;
+}
+
 INLINE void
-blend_rows (
-    guint8 *out, const guint8 *in, gssize stride, const guint16 *weights, gint count, gint width)
+blend_rows (const QmPackingInfo *packing, guint8 *const out[], const guint8 *in, gssize stride,
+    const guint16 *weights, gint count, gint width)
 {
   __m256i pairs[QM_TAPS_MAX_BYTE_RATIO / 2 + 1];
+  guint8 *rows[3];
 
-  for (gint row = 0; row < count; row += 2)
-    pairs[row / 2] =
-        _mm256_set1_epi16 (weights[row] | (row + 1 < count ? weights[row + 1] << 8 : 0));
+  for (gint i = 0; i < packing->n_components; i++)
+    rows[i] = out[i];
+  for (gint i = 0; i < count; i += 2)
+    pairs[i / 2] = _mm256_set1_epi16 (weights[i] | (i + 1 < count ? weights[i + 1] << 8 : 0));
 
   FOR_EACH_BLOCK (x, VECTOR, width)
   {
-    __m256i low = _mm256_setzero_si256 (), high = low;
+    const guint8 *block = in + x * packing->step;
+    Samples samples =
+        count == 1 ? unpack (packing, block) : blend_block (packing, block, stride, pairs, count);
 
-    for (gint row = 0; row < count; row += 2) {
-      const guint8 *samples = in + row * stride + x;
-      __m256i upper = flip_sign (load (samples));
-      __m256i lower = row + 1 < count ? flip_sign (load (samples + stride)) : upper;
-
-      prefetch (samples, count * stride);
-      if (row + 1 < count)
-        prefetch (samples, (count + 1) * stride);
-      low = add_weighted (low, pairs[row / 2], _mm256_unpacklo_epi8 (upper, lower));
-      high = add_weighted (high, pairs[row / 2], _mm256_unpackhi_epi8 (upper, lower));
-    }
-    store (out + x, pack_weighted (low, high));
+    prefetch_below (block, stride, count, VECTOR * packing->step);
+    for (gint i = 0; i < packing->n_components; i++)
+      store (rows[i] + x, put_in_order (packing, samples.components[i]));
   }
 }
 
-static void
-blend (guint8 *out, const guint8 *in, gssize stride, const QmSpan *span, gint width)
+INLINE void
+blend_packing (QmPacking packing, guint8 *const out[], const guint8 *in, gssize stride,
+    const QmSpan *span, gint width)
 {
-  if (width < VECTOR || span->bits != QM_TAPS_BYTE_BITS)
-    qm_kernels_c.blend (out, in, stride, span, width);
+  const QmPackingInfo *info = &qm_packings[packing];
+
+  if (span->count == 1)
+    blend_rows (info, out, in, stride, span->weights, 1, width);
   else if (span->count == 2)
-    blend_rows (out, in, stride, span->weights, 2, width);
+    blend_rows (info, out, in, stride, span->weights, 2, width);
   else if (span->count == 3)
-    blend_rows (out, in, stride, span->weights, 3, width);
+    blend_rows (info, out, in, stride, span->weights, 3, width);
   else
-    blend_rows (out, in, stride, span->weights, span->count, width);
+    blend_rows (info, out, in, stride, span->weights, span->count, width);
+}
+
+static void
+blend (QmPacking packing, guint8 *const out[], const guint8 *in, gssize stride, const QmSpan *span,
+    gint width)
+{
+  if (width < VECTOR || span->bits != QM_TAPS_BYTE_BITS) {
+    qm_kernels_c.blend (packing, out, in, stride, span, width);
+    return;
+  }
+  QM_SPECIALISE_PACKING (packing, blend_packing, out, in, stride, span, width);
 }
 
 /* One pass of @group and the next. */
 INLINE __m256i
 add_pass (__m256i sums, const guint8 *in, const QmPass *pass, const guint16 *windows, gint group)
 {
-  __m256i bytes = _mm256_loadu2_m128i (
-      (const __m128i_u *) (in + windows[group + 1]), (const __m128i_u *) (in + windows[group]));
+  __m256i bytes = flip_sign (load_halves (in + windows[group], in + windows[group + 1]));
 
-  return add_weighted (sums, load (pass->weights[group]),
-      _mm256_shuffle_epi8 (flip_sign (bytes), load (pass->picks[group])));
+  return add_weighted (
+      sums, load (pass->weights[group]), _mm256_shuffle_epi8 (bytes, load (pass->picks[group])));
 }
 
 INLINE void
-gather_passes (
-    guint8 *out, const guint8 *in, gssize stride, const QmGather *plan, gint n_rows, gint n_passes)
+gather_passes (guint8 *out, const guint8 *in, const QmGather *plan, gint n_passes)
 {
   const QmPass *pass = plan->passes;
   guint16 (*windows)[QM_GATHER_GROUPS] = plan->windows;
-  const gint width = plan->taps->length;
+  const gint width = plan->taps.length;
 
   FOR_EACH_BLOCK (x, QM_GATHER_BLOCK, width)
   {
     __m256i low = _mm256_setzero_si256 (), high = low;
 
     for (gint i = 0; i < n_passes; i++, pass++, windows++) {
-      for (gint row = 0; row < n_rows; row++) {
-        low = add_pass (low, in + row * stride, pass, *windows, 0);
-        high = add_pass (high, in + row * stride, pass, *windows, 2);
-      }
+      low = add_pass (low, in, pass, *windows, 0);
+      high = add_pass (high, in, pass, *windows, 2);
     }
     store (out + x, swap_middle (pack_weighted (low, high)));
   }
 }
 
 static void
-gather (guint8 *out, const guint8 *in, gssize stride, const QmGather *plan)
+gather (guint8 *out, const guint8 *in, const QmGather *plan)
 {
   if (plan->n_passes == 0)
-    qm_kernels_c.gather (out, in, stride, plan);
-  else if (plan->n_rows == 2)
-    gather_passes (out, in, stride, plan, 2, plan->n_passes);
+    qm_kernels_c.gather (out, in, plan);
   else if (plan->n_passes == 1)
-    gather_passes (out, in, stride, plan, 1, 1);
+    gather_passes (out, in, plan, 1);
   else if (plan->n_passes == 2)
-    gather_passes (out, in, stride, plan, 1, 2);
+    gather_passes (out, in, plan, 2);
   else
-    gather_passes (out, in, stride, plan, 1, plan->n_passes);
+    gather_passes (out, in, plan, plan->n_passes);
 }
 
 /* Colours */
@@ -404,7 +499,7 @@ interleave (guint8 *out, const guint8 *u, const guint8 *v, gint width)
 
 const QmKernels qm_kernels_avx2 = {
   .name = "avx2",
-  .boxes = QM_BOX_FUNCS,
+  .reduce = reduce,
   .blend = blend,
   .gather = gather,
   .convert = convert,

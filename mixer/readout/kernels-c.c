@@ -27,40 +27,56 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   }
 }
 
-QM_DEFINE_BOXES (reduce_boxes)
-
 static void
-blend (guint8 *out, const guint8 *in, gssize stride, const QmSpan *span, gint width)
+reduce (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width)
 {
-  const gint bits = span->bits;
+  QM_SPECIALISE_BOX (box, reduce_boxes, out, in, stride, width);
+}
 
+G_ALWAYS_INLINE static inline void
+blend_component (guint8 *restrict out, const guint8 *in, gint step, gssize stride,
+    const QmSpan *span, gint width)
+{
   for (gint start = 0; start < width; start += BLEND_CHUNK) {
     gint length = MIN (width - start, BLEND_CHUNK);
     guint32 sums[BLEND_CHUNK] = { 0 };
 
     for (gint row = 0; row < span->count; row++) {
       for (gint x = 0; x < length; x++)
-        sums[x] += span->weights[row] * in[row * stride + start + x];
+        sums[x] += span->weights[row] * in[row * stride + (start + x) * step];
     }
     for (gint x = 0; x < length; x++)
-      out[start + x] = (sums[x] + (1 << bits) / 2) >> bits;
+      out[start + x] = (sums[x] + (1 << span->bits) / 2) >> span->bits;
   }
 }
 
-static void
-gather (guint8 *restrict out, const guint8 *in, gssize stride, const QmGather *plan)
+G_ALWAYS_INLINE static inline void
+blend_packing (QmPacking packing, guint8 *const out[], const guint8 *in, gssize stride,
+    const QmSpan *span, gint width)
 {
-  /* A single row counts twice. */
-  gssize second = plan->n_rows == 2 ? stride : 0;
+  const QmPackingInfo *info = &qm_packings[packing];
 
-  for (gint x = 0; x < plan->taps->length; x++) {
-    const QmSpan *span = &plan->taps->spans[x];
-    const guint8 *samples = in + plan->offset + span->first * plan->step;
-    guint32 sum = 1 << span->bits;
+  for (gint i = 0; i < info->n_components; i++)
+    blend_component (out[i], in + info->offsets[i], info->step, stride, span, width);
+}
+
+static void
+blend (QmPacking packing, guint8 *const out[], const guint8 *in, gssize stride, const QmSpan *span,
+    gint width)
+{
+  QM_SPECIALISE_PACKING (packing, blend_packing, out, in, stride, span, width);
+}
+
+static void
+gather (guint8 *restrict out, const guint8 *in, const QmGather *plan)
+{
+  for (gint x = 0; x < plan->taps.length; x++) {
+    const QmSpan *span = &plan->taps.spans[x];
+    guint32 sum = (1 << span->bits) / 2;
 
     for (gint i = 0; i < span->count; i++)
-      sum += span->weights[i] * (samples[i * plan->step] + samples[i * plan->step + second]);
-    out[x] = sum >> (span->bits + 1);
+      sum += span->weights[i] * in[span->first + i];
+    out[x] = sum >> span->bits;
   }
 }
 
@@ -121,7 +137,7 @@ interleave (guint8 *restrict out, const guint8 *u, const guint8 *v, gint width)
 
 const QmKernels qm_kernels_c = {
   .name = "c",
-  .boxes = QM_BOX_FUNCS,
+  .reduce = reduce,
   .blend = blend,
   .gather = gather,
   .convert = convert,

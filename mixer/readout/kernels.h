@@ -22,6 +22,7 @@ typedef enum {
   QM_PACKING_BGRX,
   QM_PACKING_XRGB,
   QM_PACKING_XBGR,
+  QM_N_PACKINGS,
 } QmPacking;
 
 typedef struct {
@@ -30,7 +31,7 @@ typedef struct {
   gint offsets[3];
 } QmPackingInfo;
 
-static const QmPackingInfo qm_packings[] = {
+static const QmPackingInfo qm_packings[QM_N_PACKINGS] = {
   [QM_PACKING_PLANAR] = { 1, 1, { 0 } },
   [QM_PACKING_UV] = { 2, 2, { 0, 1 } },
   [QM_PACKING_YUY2_Y] = { 2, 1, { 0 } },
@@ -74,41 +75,54 @@ static const QmBoxInfo qm_boxes[QM_N_BOXES] = {
   [QM_BOX_UYVY_UV] = { QM_PACKING_UYVY_UV, 2, 4 },
 };
 
-/* Writes a row of @out for each component. */
-typedef void (*QmBoxFunc) (guint8 *const out[], const guint8 *in, gssize stride, gint width);
-
-/* An instruction set writes one inline function of any box, and these make its table from that. */
-#define QM_DEFINE_BOX(reduce, box)                                                                 \
-  static void reduce_##box (guint8 *const out[], const guint8 *in, gssize stride, gint width)      \
-  {                                                                                                \
-    reduce (QM_BOX_##box, out, in, stride, width);                                                 \
+/* These call an inline function with @value as a constant, so that each gets a loop of its own. */
+#define QM_SPECIALISE_CASE(constant, func, ...)                                                    \
+  case constant:                                                                                   \
+    func (constant, __VA_ARGS__);                                                                  \
+    break
+#define QM_SPECIALISE_PACKING(value, func, ...)                                                    \
+  switch (value) {                                                                                 \
+    QM_SPECIALISE_CASE (QM_PACKING_PLANAR, func, __VA_ARGS__);                                     \
+    QM_SPECIALISE_CASE (QM_PACKING_UV, func, __VA_ARGS__);                                         \
+    QM_SPECIALISE_CASE (QM_PACKING_YUY2_Y, func, __VA_ARGS__);                                     \
+    QM_SPECIALISE_CASE (QM_PACKING_YUY2_UV, func, __VA_ARGS__);                                    \
+    QM_SPECIALISE_CASE (QM_PACKING_UYVY_Y, func, __VA_ARGS__);                                     \
+    QM_SPECIALISE_CASE (QM_PACKING_UYVY_UV, func, __VA_ARGS__);                                    \
+    QM_SPECIALISE_CASE (QM_PACKING_RGB, func, __VA_ARGS__);                                        \
+    QM_SPECIALISE_CASE (QM_PACKING_BGR, func, __VA_ARGS__);                                        \
+    QM_SPECIALISE_CASE (QM_PACKING_RGBX, func, __VA_ARGS__);                                       \
+    QM_SPECIALISE_CASE (QM_PACKING_BGRX, func, __VA_ARGS__);                                       \
+    QM_SPECIALISE_CASE (QM_PACKING_XRGB, func, __VA_ARGS__);                                       \
+    QM_SPECIALISE_CASE (QM_PACKING_XBGR, func, __VA_ARGS__);                                       \
+    default:                                                                                       \
+      g_assert_not_reached ();                                                                     \
   }
-#define QM_DEFINE_BOXES(reduce)                                                                    \
-  QM_DEFINE_BOX (reduce, 2X2)                                                                      \
-  QM_DEFINE_BOX (reduce, 2X4)                                                                      \
-  QM_DEFINE_BOX (reduce, 4X4)                                                                      \
-  QM_DEFINE_BOX (reduce, UV)                                                                       \
-  QM_DEFINE_BOX (reduce, YUY2_Y)                                                                   \
-  QM_DEFINE_BOX (reduce, YUY2_UV)                                                                  \
-  QM_DEFINE_BOX (reduce, UYVY_Y)                                                                   \
-  QM_DEFINE_BOX (reduce, UYVY_UV)
-#define QM_BOX_FUNCS                                                                               \
-  {                                                                                                \
-    [QM_BOX_2X2] = reduce_2X2, [QM_BOX_2X4] = reduce_2X4, [QM_BOX_4X4] = reduce_4X4,               \
-    [QM_BOX_UV] = reduce_UV, [QM_BOX_YUY2_Y] = reduce_YUY2_Y, [QM_BOX_YUY2_UV] = reduce_YUY2_UV,   \
-    [QM_BOX_UYVY_Y] = reduce_UYVY_Y, [QM_BOX_UYVY_UV] = reduce_UYVY_UV,                            \
+#define QM_SPECIALISE_BOX(value, func, ...)                                                        \
+  switch (value) {                                                                                 \
+    QM_SPECIALISE_CASE (QM_BOX_2X2, func, __VA_ARGS__);                                            \
+    QM_SPECIALISE_CASE (QM_BOX_2X4, func, __VA_ARGS__);                                            \
+    QM_SPECIALISE_CASE (QM_BOX_4X4, func, __VA_ARGS__);                                            \
+    QM_SPECIALISE_CASE (QM_BOX_UV, func, __VA_ARGS__);                                             \
+    QM_SPECIALISE_CASE (QM_BOX_YUY2_Y, func, __VA_ARGS__);                                         \
+    QM_SPECIALISE_CASE (QM_BOX_YUY2_UV, func, __VA_ARGS__);                                        \
+    QM_SPECIALISE_CASE (QM_BOX_UYVY_Y, func, __VA_ARGS__);                                         \
+    QM_SPECIALISE_CASE (QM_BOX_UYVY_UV, func, __VA_ARGS__);                                        \
+    default:                                                                                       \
+      g_assert_not_reached ();                                                                     \
   }
 
 typedef void (*QmFormulaFunc) (guint8 *out, guint8 *const in[3], const QmFormula *, gint width);
 
 typedef struct {
   const gchar *name;
-  QmBoxFunc boxes[QM_N_BOXES];
 
-  /* The vertical filter, over two rows or more from @in on. It takes bytes of any packing. */
-  void (*blend) (guint8 *out, const guint8 *in, gssize stride, const QmSpan *span, gint width);
-  /* The horizontal filter. A second row, if it has one, is @stride after the first. */
-  void (*gather) (guint8 *out, const guint8 *in, gssize stride, const QmGather *gather);
+  /* These two write a row of @out for each component. */
+  void (*reduce) (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width);
+  /* The vertical filter, over the span's rows from @in on. Of a single row, it only unpacks. */
+  void (*blend) (QmPacking packing, guint8 *const out[], const guint8 *in, gssize stride,
+      const QmSpan *span, gint width);
+  /* The horizontal filter. */
+  void (*gather) (guint8 *out, const guint8 *in, const QmGather *gather);
 
   QmFormulaFunc convert;
   /* The second and third inputs have one sample for every two. */

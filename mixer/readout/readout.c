@@ -117,8 +117,8 @@ read_band_from_rgb (QmReadout *readout, const QmPicture *camera, const Band *ban
     /* Completes the last box of an odd width. */
     readout->upper[i][width] = readout->upper[i][width - 1];
     readout->lower[i][width] = readout->lower[i][width - 1];
-    readout->kernels->boxes[QM_BOX_2X2](
-        &readout->halved[i], readout->upper[i], stride, readout->chroma_width);
+    readout->kernels->reduce (
+        QM_BOX_2X2, &readout->halved[i], readout->upper[i], stride, readout->chroma_width);
   }
   convert_chroma (readout, readout->halved, band);
 }

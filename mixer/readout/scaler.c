@@ -1,26 +1,29 @@
 #include "mixer/readout/scaler.h"
 
-#include <string.h>
-
 #define CACHE_LINE 64
+
+typedef enum {
+  METHOD_BOX,    /* one fused kernel */
+  METHOD_BLEND,  /* one kernel too, as the width stays */
+  METHOD_HALVE,  /* 2:1 with no fused kernel: unpacks two rows, so that it rounds only once */
+  METHOD_FILTER, /* blends rows, and gathers columns */
+} Method;
 
 struct _QmScaler {
   const QmKernels *kernels;
-  const QmPackingInfo *packing;
-  gint plane;
-  gint first_byte, row_size; /* the part of a row that is read */
-  gint first_row, row_step;  /* a field has every other row */
-  gint width;
-  QmTaps rows;
+  QmSource source;
+  gint n_components;
+  gint first_byte;
+  gint first_row, row_step; /* a field has every other row */
+  gint in_width, out_width;
 
-  /* Either a fused kernel does it all, */
-  QmBoxFunc box;
-  /* or rows are blended and then gathered, unless their width and packing are right already. */
-  gboolean gathers_columns;
-  gboolean halves; /* exactly 2:1, where the gather takes both rows itself */
-  QmTaps columns;
-  QmGather gathers[3];
-  guint8 *blended;
+  Method method;
+  QmBox box;
+  QmTaps rows;
+  QmGather columns;
+
+  guint8 *scratch;
+  guint8 *upper[3], *lower[3]; /* rows of @scratch, with a sample to spare */
 };
 
 static QmAxis
@@ -47,29 +50,32 @@ keep_field (QmAxis *axis, gint parity)
   axis->first = MIN ((axis->first - parity + 1) / 2, axis->last);
 }
 
-static QmBoxFunc
-find_box (const QmKernels *kernels, QmPacking packing, const QmAxis *across, const QmAxis *down)
+static Method
+choose_method (QmPacking packing, const QmAxis *across, const QmAxis *down, QmBox *box)
 {
-  for (gint i = 0; i < QM_N_BOXES; i++) {
-    if (qm_boxes[i].packing == packing && qm_axis_is_grouped (across, qm_boxes[i].columns) &&
-        qm_axis_is_grouped (down, qm_boxes[i].rows))
-      return kernels->boxes[i];
+  for (*box = 0; *box < QM_N_BOXES; (*box)++) {
+    const QmBoxInfo *info = &qm_boxes[*box];
+
+    if (info->packing == packing && qm_axis_is_grouped (across, info->columns) &&
+        qm_axis_is_grouped (down, info->rows))
+      return METHOD_BOX;
   }
-  return NULL;
+  if (qm_axis_is_grouped (across, 1))
+    return METHOD_BLEND;
+  if (across->ratio == 2 && down->ratio == 2 && down->origin == down->first)
+    return METHOD_HALVE;
+  return METHOD_FILTER;
 }
 
 static void
-plan_gathers (QmScaler *scaler, const QmAxis *across, const QmAxis *down)
+allocate_scratch (QmScaler *scaler)
 {
-  const QmPackingInfo *packing = scaler->packing;
+  gsize stride = (scaler->in_width / CACHE_LINE + 1) * CACHE_LINE;
 
-  scaler->gathers_columns = TRUE;
-  scaler->halves = across->ratio == 2 && down->ratio == 2 && down->origin == down->first;
-  scaler->blended = g_aligned_alloc (scaler->row_size, 1, CACHE_LINE);
-  qm_taps_init (&scaler->columns, across);
-  for (gint i = 0; i < packing->n_components; i++) {
-    qm_gather_init (&scaler->gathers[i], &scaler->columns, packing->offsets[i], packing->step,
-        scaler->halves ? 2 : 1, scaler->row_size);
+  scaler->scratch = g_aligned_alloc (2 * scaler->n_components, stride, CACHE_LINE);
+  for (gint i = 0; i < scaler->n_components; i++) {
+    scaler->upper[i] = scaler->scratch + i * stride;
+    scaler->lower[i] = scaler->upper[i] + scaler->n_components * stride;
   }
 }
 
@@ -92,61 +98,80 @@ qm_scaler_new (const QmKernels *kernels, const QmSource *source, const QmFormat 
   }
 
   scaler->kernels = kernels;
-  scaler->packing = &qm_packings[source->packing];
-  scaler->plane = source->plane;
-  scaler->first_byte = across.first * scaler->packing->step;
-  scaler->row_size = (across.last - across.first + 1) * scaler->packing->step;
+  scaler->source = *source;
+  scaler->n_components = qm_packings[source->packing].n_components;
+  scaler->first_byte = across.first * qm_packings[source->packing].step;
   scaler->first_row = down.first * scaler->row_step + parity;
-  scaler->width = across.length;
-  qm_taps_init (&scaler->rows, &down);
+  scaler->in_width = across.last - across.first + 1;
+  scaler->out_width = across.length;
 
-  scaler->box = find_box (kernels, source->packing, &across, &down);
-  if (!scaler->box && (source->packing != QM_PACKING_PLANAR || !qm_axis_is_grouped (&across, 1)))
-    plan_gathers (scaler, &across, &down);
+  scaler->method = choose_method (source->packing, &across, &down, &scaler->box);
+  qm_taps_init (&scaler->rows, &down);
+  if (scaler->method == METHOD_FILTER)
+    qm_gather_init (&scaler->columns, &across);
+  allocate_scratch (scaler);
   return scaler;
 }
 
 void
 qm_scaler_free (QmScaler *scaler)
 {
-  for (gsize i = 0; i < G_N_ELEMENTS (scaler->gathers); i++)
-    qm_gather_clear (&scaler->gathers[i]);
-  qm_taps_clear (&scaler->columns);
+  qm_gather_clear (&scaler->columns);
   qm_taps_clear (&scaler->rows);
-  g_aligned_free (scaler->blended);
+  g_aligned_free (scaler->scratch);
   g_free (scaler);
 }
 
 static void
-filter_row (
-    QmScaler *scaler, const guint8 *in, gssize stride, const QmSpan *span, guint8 *const out[])
+blend (QmScaler *scaler, guint8 *const out[], const guint8 *in, gssize stride, const QmSpan *span)
 {
-  if (span->count == 1) {
-    stride = 0;
-  } else if (!scaler->halves) {
-    scaler->kernels->blend (scaler->blended, in, stride, span, scaler->row_size);
-    in = scaler->blended;
+  scaler->kernels->blend (scaler->source.packing, out, in, stride, span, scaler->in_width);
+}
+
+/* Odd sizes end in half a box, which repeats its samples. */
+static void
+halve (QmScaler *scaler, guint8 *const out[], const guint8 *in, gssize stride, const QmSpan *span)
+{
+  static const guint16 whole = 1 << QM_TAPS_BYTE_BITS;
+  static const QmSpan one_row = { .count = 1, .bits = QM_TAPS_BYTE_BITS, .weights = &whole };
+  gint end = scaler->in_width;
+
+  /* With one row, the stride only says what to prefetch. */
+  blend (scaler, scaler->upper, in, 2 * stride, &one_row);
+  blend (scaler, scaler->lower, in + (span->count - 1) * stride, 2 * stride, &one_row);
+  for (gint i = 0; i < scaler->n_components; i++) {
+    guint8 *upper = scaler->upper[i], *lower = scaler->lower[i];
+
+    upper[end] = upper[end - 1];
+    lower[end] = lower[end - 1];
+    scaler->kernels->reduce (QM_BOX_2X2, &out[i], upper, lower - upper, scaler->out_width);
   }
-  for (gint i = 0; i < scaler->packing->n_components; i++)
-    scaler->kernels->gather (out[i], in, stride, &scaler->gathers[i]);
 }
 
 gint
 qm_scaler_read (QmScaler *scaler, const QmPicture *camera, gint y, guint8 *const out[])
 {
   const QmSpan *span = &scaler->rows.spans[y];
-  gssize frame_stride = camera->strides[scaler->plane];
+  gssize frame_stride = camera->strides[scaler->source.plane];
   gssize stride = frame_stride * scaler->row_step;
-  const guint8 *in = camera->planes[scaler->plane] + scaler->first_row * frame_stride +
+  const guint8 *in = camera->planes[scaler->source.plane] + scaler->first_row * frame_stride +
       span->first * stride + scaler->first_byte;
 
-  if (scaler->box)
-    scaler->box (out, in, stride, scaler->width);
-  else if (scaler->gathers_columns)
-    filter_row (scaler, in, stride, span, out);
-  else if (span->count > 1)
-    scaler->kernels->blend (out[0], in, stride, span, scaler->width);
-  else
-    memcpy (out[0], in, scaler->width);
-  return scaler->packing->n_components;
+  switch (scaler->method) {
+    case METHOD_BOX:
+      scaler->kernels->reduce (scaler->box, out, in, stride, scaler->out_width);
+      break;
+    case METHOD_BLEND:
+      blend (scaler, out, in, stride, span);
+      break;
+    case METHOD_HALVE:
+      halve (scaler, out, in, stride, span);
+      break;
+    case METHOD_FILTER:
+      blend (scaler, scaler->upper, in, stride, span);
+      for (gint i = 0; i < scaler->n_components; i++)
+        scaler->kernels->gather (out[i], scaler->upper[i], &scaler->columns);
+      break;
+  }
+  return scaler->n_components;
 }

@@ -24,8 +24,8 @@ typedef struct {
   guint8 *arenas[3];        /* input between pages that fault */
   gboolean at_end;
   gint width;
-  guint8 written[2][2][OUT_SIZE];
-  guint8 *out[2][2]; /* by set and component, inside the margins of @written */
+  guint8 written[2][3][OUT_SIZE];
+  guint8 *out[2][3]; /* by set and component, inside the margins of @written */
 } Trial;
 
 typedef void (*CompareFunc) (Trial *trial);
@@ -84,7 +84,7 @@ compare_boxes (Trial *trial)
     const guint8 *in = input (trial, 0, (qm_boxes[box].rows - 1) * stride + size);
 
     for (gint i = 0; i < 2; i++)
-      trial->sets[i]->boxes[box](trial->out[i], in, stride, trial->width);
+      trial->sets[i]->reduce (box, trial->out[i], in, stride, trial->width);
     assert_same (trial, "box", box);
   }
 }
@@ -98,21 +98,28 @@ axis_for (gdouble ratio, gint length)
 }
 
 static void
+compare_span (Trial *trial, const QmSpan *span)
+{
+  for (QmPacking packing = 0; packing < QM_N_PACKINGS; packing++) {
+    gint size = trial->width * qm_packings[packing].step, stride = size + trial->width % 5;
+    const guint8 *in = input (trial, 0, (span->count - 1) * stride + size);
+
+    for (gint i = 0; i < 2; i++)
+      trial->sets[i]->blend (packing, trial->out[i], in, stride, span, trial->width);
+    assert_same (trial, "blend", packing);
+  }
+}
+
+static void
 compare_blend (Trial *trial)
 {
   for (gsize r = 0; r < G_N_ELEMENTS (ratios); r++) {
-    QmAxis axis = axis_for (ratios[r], 20);
-    gint stride = trial->width + r;
+    QmAxis axis = axis_for (ratios[r], 4);
     QmTaps taps;
 
     qm_taps_init (&taps, &axis);
-    for (const QmSpan *span = taps.spans; span < taps.spans + taps.length; span++) {
-      const guint8 *in = input (trial, 0, (span->count - 1) * stride + trial->width);
-
-      for (gint i = 0; span->count > 1 && i < 2; i++)
-        trial->sets[i]->blend (trial->out[i][0], in, stride, span, trial->width);
-      assert_same (trial, "blend", r);
-    }
+    for (gint i = 0; i < taps.length; i++)
+      compare_span (trial, &taps.spans[i]);
     qm_taps_clear (&taps);
   }
 }
@@ -122,21 +129,13 @@ compare_gather (Trial *trial)
 {
   for (gsize r = 0; r < G_N_ELEMENTS (ratios); r++) {
     QmAxis axis = axis_for (ratios[r], trial->width);
-    QmTaps taps;
+    QmGather gather;
 
-    qm_taps_init (&taps, &axis);
-    for (gint step = 1; step <= 4; step++) {
-      gint size = (axis.last + 1) * step, n_rows = ratios[r] == 2 && trial->at_end ? 2 : 1;
-      const guint8 *in = input (trial, 0, n_rows * size);
-      QmGather gather;
-
-      qm_gather_init (&gather, &taps, g_test_rand_int_range (0, step), step, n_rows, size);
-      for (gint i = 0; i < 2; i++)
-        trial->sets[i]->gather (trial->out[i][0], in, size, &gather);
-      assert_same (trial, "gather", r);
-      qm_gather_clear (&gather);
-    }
-    qm_taps_clear (&taps);
+    qm_gather_init (&gather, &axis);
+    for (gint i = 0; i < 2; i++)
+      trial->sets[i]->gather (trial->out[i][0], input (trial, 0, axis.last + 1), &gather);
+    assert_same (trial, "gather", r);
+    qm_gather_clear (&gather);
   }
 }
 
@@ -189,8 +188,8 @@ compare_at_every_width (const QmKernels *kernels, CompareFunc compare, Fill fill
 
   memset (trial.written, 0xa5, sizeof trial.written);
   for (trial.width = 1; trial.width <= MAX_WIDTH; trial.width++) {
-    for (gint i = 0; i < 4; i++)
-      trial.out[i / 2][i % 2] = trial.written[i / 2][i % 2] + MARGIN - trial.width % 32;
+    for (gint i = 0; i < 2 * 3; i++)
+      trial.out[i / 3][i % 3] = trial.written[i / 3][i % 3] + MARGIN - trial.width % 32;
     for (trial.at_end = FALSE; trial.at_end <= TRUE; trial.at_end++)
       compare (&trial);
   }
