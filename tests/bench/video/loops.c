@@ -1,0 +1,160 @@
+/* The contenders that are plain loops, with no pipeline around them. */
+
+#include <libyuv.h>
+#include <string.h>
+
+#include "mixer/readout/readout.h"
+#include "tests/bench/video/bench.h"
+
+typedef struct {
+  const Scene *scene;
+  QmPicture output;
+  QmReadout *readouts[MAX_CAMERAS];
+  guint8 *scratch; /* room for a camera's frame */
+} Loop;
+
+typedef void (*MixFunc) (Loop *loop, gint index, const QmPicture *camera);
+
+static QmFormat
+format_of (const GstVideoInfo *info)
+{
+  static const QmPixels pixels[] = {
+    [GST_VIDEO_FORMAT_I420] = QM_PIXELS_I420,
+    [GST_VIDEO_FORMAT_NV12] = QM_PIXELS_NV12,
+    [GST_VIDEO_FORMAT_Y42B] = QM_PIXELS_Y42B,
+    [GST_VIDEO_FORMAT_YUY2] = QM_PIXELS_YUY2,
+    [GST_VIDEO_FORMAT_BGRx] = QM_PIXELS_BGRX,
+  };
+
+  return (QmFormat){ pixels[GST_VIDEO_INFO_FORMAT (info)], info->width, info->height,
+    info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT601 ? QM_MATRIX_BT601 : QM_MATRIX_BT709,
+    info->colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255 };
+}
+
+static QmPicture
+picture_at (const GstVideoInfo *info, guint8 *data)
+{
+  QmPicture picture = { format_of (info) };
+
+  for (guint i = 0; i < GST_VIDEO_INFO_N_PLANES (info); i++) {
+    picture.planes[i] = data + info->offset[i];
+    picture.strides[i] = info->stride[i];
+  }
+  return picture;
+}
+
+static void
+mix_frames (Loop *loop, Scene *scene, MixFunc mix, gint n_frames)
+{
+  for (gint i = 0; i < n_frames * scene->n_cameras; i++) {
+    GstBuffer *frame = scene_next_frame (scene);
+    GstMapInfo map;
+
+    gst_buffer_map (frame, &map, GST_MAP_READ);
+
+    QmPicture camera = picture_at (&scene->camera, map.data);
+
+    mix (loop, i % scene->n_cameras, &camera);
+    gst_buffer_unmap (frame, &map);
+  }
+}
+
+static Cost
+run_loop (Scene *scene, MixFunc mix)
+{
+  guint8 *output = g_aligned_alloc (scene->output.size, 1, 64);
+  g_autofree guint8 *scratch = g_malloc (scene->camera.size);
+  Loop loop = { scene, picture_at (&scene->output, output), .scratch = scratch };
+
+  mix_frames (&loop, scene, mix, WARM_UP_FRAMES);
+
+  gdouble start = cpu_milliseconds (CLOCK_THREAD_CPUTIME_ID);
+
+  mix_frames (&loop, scene, mix, TIMED_FRAMES);
+
+  gdouble cost = (cpu_milliseconds (CLOCK_THREAD_CPUTIME_ID) - start) / TIMED_FRAMES;
+
+  for (gint i = 0; i < scene->n_cameras; i++)
+    qm_readout_free (loop.readouts[i]);
+  g_aligned_free (output);
+  return (Cost){ cost, cost };
+}
+
+static void
+mix_with_readout (Loop *loop, gint index, const QmPicture *camera)
+{
+  if (!loop->readouts[index]) {
+    QmRect crop = { 0, 0, camera->format.width, camera->format.height };
+    QmRect place = scene_place (loop->scene, index);
+
+    loop->readouts[index] = qm_readout_new (&camera->format, &crop, &loop->output.format, &place);
+  }
+  qm_readout_run (loop->readouts[index], camera, &loop->output);
+}
+
+Cost
+run_readout (Scene *scene)
+{
+  return run_loop (scene, mix_with_readout);
+}
+
+/* libyuv scales planes, so what is interleaved goes through the scratch frame first. */
+static void
+mix_with_libyuv (Loop *loop, gint index, const QmPicture *camera)
+{
+  gint width = camera->format.width, height = camera->format.height;
+  guint8 *y = loop->scratch, *u = y + width * height, *v = u + width * height / 4;
+  QmRect place = scene_place (loop->scene, index);
+  QmPicture planar = { camera->format, { y, u, v }, { width, width / 2, width / 2 } };
+
+  if (camera->format.pixels == QM_PIXELS_YUY2) {
+    YUY2ToI420 (
+        camera->planes[0], camera->strides[0], y, width, u, width / 2, v, width / 2, width, height);
+  } else if (camera->format.pixels == QM_PIXELS_NV12) {
+    SplitUVPlane (
+        camera->planes[1], camera->strides[1], u, width / 2, v, width / 2, width / 2, height / 2);
+    planar.planes[0] = camera->planes[0];
+  } else {
+    planar = *camera;
+  }
+  for (gint i = 0; i < 3; i++) {
+    gint shift = i > 0, stride = loop->output.strides[i];
+
+    ScalePlane (planar.planes[i], planar.strides[i], width >> shift, height >> shift,
+        loop->output.planes[i] + (place.y >> shift) * stride + (place.x >> shift), stride,
+        place.width >> shift, place.height >> shift, kFilterBox);
+  }
+}
+
+Cost
+run_libyuv (Scene *scene)
+{
+  QmFormat camera = format_of (&scene->camera), output = format_of (&scene->output);
+
+  if (output.pixels != QM_PIXELS_I420 || camera.matrix != output.matrix ||
+      camera.full_range != output.full_range)
+    return (Cost){ 0 };
+  return run_loop (scene, mix_with_libyuv);
+}
+
+/* Touches each cache line of the camera, and fills its share of the output. */
+static void
+move_memory (Loop *loop, gint index, const QmPicture *camera)
+{
+  const gsize line = 64, ahead = 4096;
+  gsize size = loop->scene->camera.size, share = loop->scene->output.size / loop->scene->n_cameras;
+  const guint8 *in = camera->planes[0];
+  guint8 sum = 0;
+
+  for (gsize i = 0; i < size; i += line) {
+    __builtin_prefetch (in + MIN (i + ahead, size));
+    sum += in[i];
+  }
+  memset (loop->output.planes[0] + index * share, sum, share);
+}
+
+Cost
+run_memory_limit (Scene *scene)
+{
+  return run_loop (scene, move_memory);
+}

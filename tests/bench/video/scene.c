@@ -1,0 +1,66 @@
+#include "tests/bench/video/bench.h"
+
+/* A level of its own and some noise, all in the middle of the range. */
+static GstBuffer *
+frame_new (gsize size, gint index)
+{
+  GstAllocationParams params = { .align = 63 };
+  GstBuffer *frame = gst_buffer_new_allocate (NULL, size, &params);
+  GstMapInfo map;
+
+  gst_buffer_map (frame, &map, GST_MAP_WRITE);
+  for (guint32 i = 0; i < size; i++)
+    map.data[i] = 90 + index * 29 % 71 + ((i + index) * 2654435761u >> 30);
+  gst_buffer_unmap (frame, &map);
+  return frame;
+}
+
+Scene *
+scene_new (const Case *spec)
+{
+  Scene *scene = g_new0 (Scene, 1);
+
+  scene->spec = spec;
+  scene->n_cameras = spec->grid * spec->grid;
+  gst_video_info_set_format (&scene->camera, spec->format, spec->width, spec->height);
+  gst_video_colorimetry_from_string (&scene->camera.colorimetry, spec->colorimetry);
+  gst_video_info_set_format (&scene->output, spec->output, 1920, 1080);
+  scene->camera.fps_n = scene->output.fps_n = 30;
+  for (gint i = 0; i < N_FRAMES; i++)
+    scene->frames[i] = frame_new (scene->camera.size, i);
+  return scene;
+}
+
+void
+scene_free (Scene *scene)
+{
+  for (gint i = 0; i < N_FRAMES; i++)
+    gst_buffer_unref (scene->frames[i]);
+  g_free (scene);
+}
+
+GstBuffer *
+scene_next_frame (Scene *scene)
+{
+  return scene->frames[scene->next_frame++ % N_FRAMES];
+}
+
+QmRect
+scene_place (const Scene *scene, gint camera)
+{
+  gint grid = scene->spec->grid;
+  gint cell = scene->output.width / grid, height = scene->output.height / grid;
+  gint width = height * scene->camera.width / scene->camera.height;
+
+  return (
+      QmRect){ camera % grid * cell + (cell - width) / 2, camera / grid * height, width, height };
+}
+
+gdouble
+cpu_milliseconds (clockid_t clock)
+{
+  struct timespec time;
+
+  clock_gettime (clock, &time);
+  return time.tv_sec * 1e3 + time.tv_nsec / 1e6;
+}
