@@ -1,0 +1,11 @@
+plugin_sources += files(
+  'gstquadaudioconvert.c',
+  'gstquadaudiofeed.c',
+  'gstquadaudiomix.c',
+  'gstquadaudiomixing.c',
+  'gstquadaudiomixpad.c',
+  'gstquadaudiooutput.c',
+  'gstquadaudioparking.c',
+  'gstquadaudioreturnpad.c',
+  'gstquadaudiovolume.c')
+plugin_elements += 'quadaudiomix'

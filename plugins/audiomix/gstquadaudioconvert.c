@@ -1,0 +1,120 @@
+#include "plugins/audiomix/gstquadaudioconvert.h"
+
+#include <string.h>
+
+#include "mixer/audio/samples.h"
+
+struct GstQuadAudioConvert {
+  GstAudioInfo from, to;
+  GstAudioConverter *converter; /* NULL if at most S16 and F32 differ, which we do faster */
+  guint64 frames_in, frames_out;
+};
+
+static gboolean
+is_plain (const GstAudioInfo *info)
+{
+  GstAudioFormat format = GST_AUDIO_INFO_FORMAT (info);
+
+  return (format == GST_AUDIO_FORMAT_S16 || format == GST_AUDIO_FORMAT_F32) &&
+      (info->layout == GST_AUDIO_LAYOUT_INTERLEAVED || info->channels == 1);
+}
+
+static gboolean
+needs_converter (const GstAudioInfo *from, const GstAudioInfo *to)
+{
+  return !is_plain (from) || !is_plain (to) || from->rate != to->rate ||
+      from->channels != to->channels ||
+      (from->channels > 2 &&
+          memcmp (from->position, to->position, from->channels * sizeof *from->position) != 0);
+}
+
+/* Channels with no position are dealt out in turn, and averaged where several meet. */
+static void
+set_round_robin_matrix (GstStructure *config, gint from, gint to)
+{
+  GValue matrix = G_VALUE_INIT;
+
+  gst_value_array_init (&matrix, to);
+  for (gint out = 0; out < to; out++) {
+    gint shared = MIN (from, to), sources = (from - out % shared + shared - 1) / shared;
+    GValue row = G_VALUE_INIT;
+
+    gst_value_array_init (&row, from);
+    for (gint in = 0; in < from; in++) {
+      GValue weight = G_VALUE_INIT;
+
+      g_value_init (&weight, G_TYPE_FLOAT);
+      g_value_set_float (&weight, in % shared == out % shared ? 1.0f / sources : 0);
+      gst_value_array_append_and_take_value (&row, &weight);
+    }
+    gst_value_array_append_and_take_value (&matrix, &row);
+  }
+  gst_structure_take_value (config, GST_AUDIO_CONVERTER_OPT_MIX_MATRIX, &matrix);
+}
+
+GstQuadAudioConvert *
+gst_quad_audio_convert_new (const GstAudioInfo *from, const GstAudioInfo *to)
+{
+  g_autofree GstQuadAudioConvert *self = g_new0 (GstQuadAudioConvert, 1);
+
+  self->from = *from;
+  self->to = *to;
+  if (needs_converter (from, to)) {
+    GstStructure *config = gst_structure_new_empty ("config");
+
+    if (GST_AUDIO_INFO_IS_UNPOSITIONED (from) || GST_AUDIO_INFO_IS_UNPOSITIONED (to))
+      set_round_robin_matrix (config, from->channels, to->channels);
+    self->converter = gst_audio_converter_new (0, &self->from, &self->to, config);
+    if (!self->converter)
+      return NULL;
+  }
+  return g_steal_pointer (&self);
+}
+
+void
+gst_quad_audio_convert_free (GstQuadAudioConvert *self)
+{
+  g_clear_pointer (&self->converter, gst_audio_converter_free);
+  g_free (self);
+}
+
+gsize
+gst_quad_audio_convert_get_frames (GstQuadAudioConvert *self, gsize in_frames)
+{
+  return self->converter ? gst_audio_converter_get_out_frames (self->converter, in_frames)
+                         : in_frames;
+}
+
+void
+gst_quad_audio_convert_run (
+    GstQuadAudioConvert *self, gpointer *planes, gsize in_frames, gpointer out)
+{
+  gsize out_frames = gst_quad_audio_convert_get_frames (self, in_frames);
+
+  if (self->converter)
+    gst_audio_converter_samples (self->converter, 0, planes, in_frames, &out, out_frames);
+  else if (!planes)
+    memset (out, 0, in_frames * self->to.bpf);
+  else if (self->from.finfo == self->to.finfo)
+    memcpy (out, planes[0], in_frames * self->to.bpf);
+  else if (GST_AUDIO_INFO_IS_FLOAT (&self->to))
+    qm_samples_from_s16 (out, planes[0], in_frames * self->to.channels);
+  else
+    qm_samples_to_s16 (out, planes[0], in_frames * self->to.channels);
+  self->frames_in += in_frames;
+  self->frames_out += out_frames;
+}
+
+gint64
+gst_quad_audio_convert_get_held (const GstQuadAudioConvert *self)
+{
+  return (
+      gint64) (gst_util_uint64_scale_int_round (self->frames_in, self->to.rate, self->from.rate) -
+      self->frames_out);
+}
+
+gsize
+gst_quad_audio_convert_get_latency (GstQuadAudioConvert *self)
+{
+  return self->converter ? gst_audio_converter_get_max_latency (self->converter) : 0;
+}
