@@ -54,17 +54,11 @@ qm_meeting_get_code (const QmMeeting *meeting)
 }
 
 gboolean
-qm_meeting_set_code (QmMeeting *meeting, const gchar *code, GError **error)
+qm_meeting_set_code (QmMeeting *meeting, const gchar *code)
 {
-  g_clear_pointer (&meeting->code, g_free);
-  if (!qm_code_is_valid (code)) {
-    g_set_error (error, QM_MEETING_ERROR, QM_MEETING_ERROR_INVALID,
-        "The code cannot be dialled: use up to %d of the keys 0-9, *, # and A-D",
-        QM_MAX_CODE_LENGTH);
-    return FALSE;
-  }
-  meeting->code = g_strdup (code);
-  return TRUE;
+  g_free (meeting->code);
+  meeting->code = qm_code_is_valid (code) ? g_strdup (code) : NULL;
+  return meeting->code != NULL;
 }
 
 gboolean

@@ -45,7 +45,7 @@ const QmScene *qm_meeting_get_scene (const QmMeeting *meeting);
 const gchar *qm_meeting_get_code (const QmMeeting *meeting);
 
 /* An invalid code is refused, and then nobody can dial in until a valid one is set. */
-gboolean qm_meeting_set_code (QmMeeting *meeting, const gchar *code, GError **error);
+gboolean qm_meeting_set_code (QmMeeting *meeting, const gchar *code);
 gboolean qm_meeting_is_open_to_all (const QmMeeting *meeting);
 
 void qm_meeting_set_seating (QmMeeting *meeting, guint n_seats, gboolean close_ranks);

@@ -87,7 +87,7 @@ test_stray_keys_do_no_harm (Room *room, gconstpointer data)
 static void
 test_code_without_a_mark (Room *room, gconstpointer data)
 {
-  qm_meeting_set_code (room->meeting, "1123", NULL);
+  qm_meeting_set_code (room->meeting, "1123");
   assert_keys_give (room, 0, "11123", "wrong-code:0@0=0 start join:0@1");
   assert_keys_give (
       room, 1, "0000111122221123", "wrong-code:1@0=0 wrong-code:1@0=0 wrong-code:1@0=10");
@@ -122,7 +122,7 @@ test_wrong_codes_earn_a_growing_pause (Room *room, gconstpointer data)
 static void
 test_invalid_code_lets_nobody_in (Room *room, gconstpointer data)
 {
-  g_assert_false (qm_meeting_set_code (room->meeting, "open sesame", NULL));
+  g_assert_false (qm_meeting_set_code (room->meeting, "open sesame"));
   g_assert_false (qm_meeting_is_open_to_all (room->meeting));
   assert_keys_give (room, 0, QM_DEFAULT_CODE, "");
 }

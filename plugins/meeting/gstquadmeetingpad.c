@@ -1,0 +1,108 @@
+#include "plugins/meeting/gstquadmeetingpad.h"
+
+#include "plugins/mix/gstquadmix.h"
+
+enum {
+  PROP_LABEL = 1,
+  PROP_LAYOUT,
+  PROP_SOLO_SEAT,
+};
+
+typedef struct {
+  GstGhostPad parent;
+
+  /* Guarded by the object lock. */
+  gchar *label;
+  QmLayout layout;
+  guint solo_seat;
+} GstQuadMeetingPad;
+
+typedef GstQuadMeetingPad GstQuadCameraPad, GstQuadViewPad;
+typedef GstGhostPadClass GstQuadCameraPadClass, GstQuadViewPadClass;
+
+G_DEFINE_FINAL_TYPE (GstQuadCameraPad, gst_quad_camera_pad, GST_TYPE_GHOST_PAD)
+G_DEFINE_FINAL_TYPE (GstQuadViewPad, gst_quad_view_pad, GST_TYPE_GHOST_PAD)
+
+void
+gst_quad_class_borrow_property (GObjectClass *klass, guint id, GType owner, const gchar *name)
+{
+  g_autoptr (GTypeClass) owner_class = g_type_class_ref (owner);
+  GParamSpec *pspec = g_object_class_find_property (G_OBJECT_CLASS (owner_class), name);
+
+  g_object_class_install_property (klass, id, g_param_spec_override (name, pspec));
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GstQuadMeetingPad *pad = (GstQuadMeetingPad *) object;
+
+  GST_OBJECT_LOCK (pad);
+  if (id == PROP_LABEL) {
+    g_free (pad->label);
+    pad->label = g_value_dup_string (value);
+  } else if (id == PROP_LAYOUT) {
+    pad->layout = g_value_get_enum (value);
+  } else {
+    pad->solo_seat = g_value_get_uint (value);
+  }
+  GST_OBJECT_UNLOCK (pad);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  GstQuadMeetingPad *pad = (GstQuadMeetingPad *) object;
+
+  GST_OBJECT_LOCK (pad);
+  if (id == PROP_LABEL)
+    g_value_set_string (value, pad->label);
+  else if (id == PROP_LAYOUT)
+    g_value_set_enum (value, pad->layout);
+  else
+    g_value_set_uint (value, pad->solo_seat);
+  GST_OBJECT_UNLOCK (pad);
+}
+
+static void
+gst_quad_camera_pad_finalize (GObject *object)
+{
+  g_free (((GstQuadCameraPad *) object)->label);
+  G_OBJECT_CLASS (gst_quad_camera_pad_parent_class)->finalize (object);
+}
+
+static void
+gst_quad_camera_pad_class_init (GstQuadCameraPadClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = gst_quad_camera_pad_finalize;
+  g_object_class_install_property (object_class, PROP_LABEL,
+      g_param_spec_string ("label", "Label", "Name to draw on this station's picture", NULL,
+          G_PARAM_READWRITE | GST_PARAM_MUTABLE_PLAYING | G_PARAM_STATIC_STRINGS));
+}
+
+static void
+gst_quad_camera_pad_init (GstQuadCameraPad *pad)
+{
+}
+
+static void
+gst_quad_view_pad_class_init (GstQuadViewPadClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  gst_quad_class_borrow_property (object_class, PROP_LAYOUT, GST_TYPE_QUAD_MIX, "layout");
+  gst_quad_class_borrow_property (object_class, PROP_SOLO_SEAT, GST_TYPE_QUAD_MIX, "solo-seat");
+}
+
+static void
+gst_quad_view_pad_init (GstQuadViewPad *pad)
+{
+  pad->layout = QM_LAYOUT_QUAD;
+  pad->solo_seat = 1;
+}

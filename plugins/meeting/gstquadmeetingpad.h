@@ -1,0 +1,17 @@
+/* The pads of quadmeeting that have properties. They only hold the values, which the wiring binds
+ * to the mixers. */
+
+#pragma once
+
+#include <gst/gst.h>
+
+/* video_%u */
+#define GST_TYPE_QUAD_CAMERA_PAD (gst_quad_camera_pad_get_type ())
+GType gst_quad_camera_pad_get_type (void);
+
+/* view_%u */
+#define GST_TYPE_QUAD_VIEW_PAD (gst_quad_view_pad_get_type ())
+GType gst_quad_view_pad_get_type (void);
+
+/* Gives @klass the property called @name of @owner, with the same type, range and blurb. */
+void gst_quad_class_borrow_property (GObjectClass *klass, guint id, GType owner, const gchar *name);
