@@ -8,7 +8,8 @@
 
 #define QM_KEYS "0123456789*#ABCD"
 #define QM_MAX_CODE_LENGTH 32
-#define QM_CODE_RULE "A code must be one that can be dialled: up to 32 of the keys 0-9, *, # and A-D"
+#define QM_CODE_RULE                                                                               \
+  "A code must be one that can be dialled: up to 32 of the keys 0-9, *, # and A-D"
 
 /* Starts as all zeroes. */
 typedef struct {
