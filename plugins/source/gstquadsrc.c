@@ -8,9 +8,9 @@
  * Lock order: the element's lock, the feed's, the connection's, a pad's. None is held across a
  * state change of the private pipeline, a push or a message. */
 
-#include "plugins/source/gstquadfeed.h"
-#include "plugins/source/gstquadlocation.h"
-#include "plugins/source/gstquadsecrets.h"
+#include "plugins/source/feed.h"
+#include "plugins/source/location.h"
+#include "plugins/source/secrets.h"
 
 GST_DEBUG_CATEGORY (gst_quad_src_debug);
 #define GST_CAT_DEFAULT gst_quad_src_debug

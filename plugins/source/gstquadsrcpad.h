@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "plugins/source/gstquadsrctypes.h"
+#include "plugins/source/types.h"
 
 #define GST_TYPE_QUAD_SRC_PAD (gst_quad_src_pad_get_type ())
 G_DECLARE_FINAL_TYPE (GstQuadSrcPad, gst_quad_src_pad, GST, QUAD_SRC_PAD, GstPad)

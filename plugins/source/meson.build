@@ -1,12 +1,6 @@
 # These need no pipeline, and are also tested on their own.
-source_logic = files('gstquadcameramode.c', 'gstquadsecrets.c', 'gstquadtimeline.c')
+source_logic = files('cameramode.c', 'secrets.c', 'timeline.c')
 
 plugin_sources += source_logic + files(
-  'gstquadconnection.c',
-  'gstquadfeed.c',
-  'gstquadintake.c',
-  'gstquadlocation.c',
-  'gstquadsrc.c',
-  'gstquadsrcpad.c',
-)
+  'connection.c', 'feed.c', 'gstquadsrc.c', 'gstquadsrcpad.c', 'intake.c', 'location.c')
 plugin_elements += 'quadsrc'

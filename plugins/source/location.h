@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "plugins/source/gstquadsrctypes.h"
+#include "plugins/source/types.h"
 
 /* Why the location can never work, or NULL. Opens nothing. */
 gchar *gst_quad_location_find_problem (const GstQuadSrcSettings *settings);

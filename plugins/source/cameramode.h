@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "plugins/source/gstquadsrctypes.h"
+#include "plugins/source/types.h"
 
 /* The best raw or MJPEG mode in @offered, or NULL if there is none. What counts, in order: a size
  * within the hint, fluid motion, the largest size, the full rate, raw rather than MJPEG. */

@@ -1,4 +1,4 @@
-#include "plugins/source/gstquadfeed.h"
+#include "plugins/source/feed.h"
 
 /* From the start of one attempt to the start of the next. */
 #define FIRST_RETRY (250 * G_TIME_SPAN_MILLISECOND)

@@ -2,13 +2,13 @@
  * that the owner can report a source that hangs as it opens. The pipeline's own threads deliver
  * buffers, and are held back until each is due. */
 
-#include "plugins/source/gstquadconnection.h"
+#include "plugins/source/connection.h"
 
 #include <gst/pbutils/pbutils.h>
 
-#include "plugins/source/gstquadintake.h"
-#include "plugins/source/gstquadlocation.h"
-#include "plugins/source/gstquadtimeline.h"
+#include "plugins/source/intake.h"
+#include "plugins/source/location.h"
+#include "plugins/source/timeline.h"
 
 /* A camera may send a key frame only every several seconds. */
 #define MIN_OPENING_TIMEOUT (10 * GST_SECOND)

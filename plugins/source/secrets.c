@@ -1,4 +1,4 @@
-#include "plugins/source/gstquadsecrets.h"
+#include "plugins/source/secrets.h"
 
 #include <string.h>
 
@@ -9,12 +9,16 @@
  * user's part runs to the last "@": hiding too much is the lesser harm. */
 #define USER_PART(any) "://[^:/\\s\\[]*:\\K" any "+(?=@)|://\\K[^:/@\\s]+(?=@)"
 #define IN_URL USER_PART (".") "|" SECRET_KEY "[^&]+"
+#define IN_PATH "^(?:\\w+:)\\K[^/]\\S*(?=@)|[?&]" SECRET_KEY "[^&]+" /* a URL without its scheme   \
+                                                                      */
 #define IN_FRAGMENT USER_PART ("[^\\n ]") "|" SECRET_KEY "(?:\"[^\"]*\"?|'[^']*'?|[^&\\s]+)"
 
 static GRegex *
 secrets_of (const gchar *location)
 {
-  return g_regex_new (g_str_has_prefix (location, "pipeline:") ? IN_FRAGMENT : IN_URL,
+  const gchar *pattern = strstr (location, "://") ? IN_URL : IN_PATH;
+
+  return g_regex_new (g_str_has_prefix (location, "pipeline:") ? IN_FRAGMENT : pattern,
       G_REGEX_CASELESS | G_REGEX_RAW | G_REGEX_DOTALL, 0, NULL);
 }
 

@@ -1,4 +1,4 @@
-#include "plugins/source/gstquadcameramode.h"
+#include "plugins/source/cameramode.h"
 
 #include <gst/video/video.h>
 

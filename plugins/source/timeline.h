@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "plugins/source/gstquadsrctypes.h"
+#include "plugins/source/types.h"
 
 /* How far ahead of its time a source that is not live is read, which covers the seek of a loop. */
 #define GST_QUAD_TIMELINE_LEAD (40 * GST_MSECOND)

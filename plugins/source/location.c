@@ -1,4 +1,4 @@
-#include "plugins/source/gstquadlocation.h"
+#include "plugins/source/location.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "plugins/source/gstquadcameramode.h"
-#include "plugins/source/gstquadsecrets.h"
+#include "plugins/source/cameramode.h"
+#include "plugins/source/secrets.h"
 
 #define ALSA_PREFIX "alsa:"
 #define FRAGMENT_PREFIX "pipeline:"
@@ -171,12 +171,23 @@ is_fragment (const gchar *location)
   return g_str_has_prefix (location, FRAGMENT_PREFIX);
 }
 
+/* It is natural to end on caps, but the parser knows them only between two elements. */
+static gchar *
+complete (const gchar *fragment)
+{
+  gboolean ends_on_caps =
+      g_regex_match_simple ("!\\s*[a-z]+/[^!]*$", fragment, G_REGEX_RAW, G_REGEX_MATCH_DEFAULT);
+
+  return g_strconcat (fragment, ends_on_caps ? " ! identity" : "", NULL);
+}
+
 static GstElement *
 open_fragment (const GstQuadSrcSettings *settings, gchar **reason)
 {
   g_autoptr (GError) error = NULL;
-  GstElement *fragment = gst_parse_launch_full (settings->location + strlen (FRAGMENT_PREFIX), NULL,
-      GST_PARSE_FLAG_FATAL_ERRORS | GST_PARSE_FLAG_PLACE_IN_BIN, &error);
+  g_autofree gchar *description = complete (settings->location + strlen (FRAGMENT_PREFIX));
+  GstElement *fragment = gst_parse_launch_full (
+      description, NULL, GST_PARSE_FLAG_FATAL_ERRORS | GST_PARSE_FLAG_PLACE_IN_BIN, &error);
 
   if (fragment)
     return fragment;

@@ -1,4 +1,4 @@
-#include "plugins/source/gstquadtimeline.h"
+#include "plugins/source/timeline.h"
 
 #define REVIEW_INTERVAL GST_SECOND
 /* Lateness that is not worth a step in the times, and the room that a step leaves. */

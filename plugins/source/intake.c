@@ -1,4 +1,4 @@
-#include "plugins/source/gstquadintake.h"
+#include "plugins/source/intake.h"
 
 #include <gst/video/video.h>
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "plugins/source/gstquadsrctypes.h"
+#include "plugins/source/types.h"
 
 /* Only the stream's own thread uses it. */
 typedef struct {

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "plugins/source/gstquadconnection.h"
+#include "plugins/source/connection.h"
 
 typedef struct _GstQuadFeed GstQuadFeed;
 

@@ -1,0 +1,107 @@
+/* How quadsrc moves a source's times into the host's. */
+
+#include "plugins/source/timeline.h"
+#include "tests/helpers/pipeline.h"
+
+#define MS GST_MSECOND
+#define GRACE (10 * MS)
+#define PACKET (20 * MS)
+
+typedef struct {
+  GstQuadTimeline timeline;
+  GstClockTime time, now;
+} Run;
+
+static Run
+start_live (GstClockTime latency)
+{
+  Run run = { 0 };
+
+  gst_quad_timeline_init (&run.timeline, GRACE);
+  gst_quad_timeline_set_live (&run.timeline, 0);
+  gst_quad_timeline_add_latency (&run.timeline, latency);
+  return run;
+}
+
+/* Packets take @delay to arrive, and each is held until due. Returns how far the last was moved. */
+static GstClockTimeDiff
+play (Run *run, GstClockTime duration, GstClockTime delay)
+{
+  GstClockTimeDiff moved = 0;
+
+  for (GstClockTime end = run->time + duration; run->time < end; run->time += PACKET) {
+    run->now = MAX (run->now, run->time + delay);
+    GstClockTime placed =
+        gst_quad_timeline_place (&run->timeline, GST_QUAD_MEDIA_AUDIO, run->time, PACKET, run->now);
+
+    run->now = MAX (run->now, placed);
+    moved = GST_CLOCK_DIFF (run->time, placed);
+  }
+  return moved;
+}
+
+static void
+test_device_keeps_its_times (void)
+{
+  Run run = start_live (GRACE);
+
+  g_assert_cmpint (play (&run, 60 * GST_SECOND, GRACE + MS), ==, 0);
+}
+
+static void
+test_jitter_buffer_moves_the_times (void)
+{
+  Run run = start_live (200 * MS);
+
+  g_assert_cmpint (play (&run, 60 * GST_SECOND, 30 * MS), ==, 200 * MS - GRACE);
+}
+
+static void
+test_hiccup_changes_nothing (void)
+{
+  Run run = start_live (GRACE);
+
+  for (guint i = 0; i < 20; i++) {
+    g_assert_cmpint (play (&run, 2100 * MS, GRACE), ==, 0);
+    run.now += 1500 * MS;
+  }
+}
+
+static void
+test_lasting_delay_is_followed_and_given_back (void)
+{
+  Run run = start_live (GRACE);
+
+  GstClockTimeDiff moved = play (&run, 5 * GST_SECOND, 300 * MS);
+  g_assert_cmpint (moved + GRACE, >=, 300 * MS);
+  g_assert_cmpint (moved, <=, 300 * MS);
+  g_assert_cmpint (play (&run, 60 * GST_SECOND, 300 * MS), ==, moved);
+  g_assert_cmpint (play (&run, 60 * GST_SECOND, MS), <, GRACE);
+}
+
+static void
+test_broken_timestamp_is_brought_to_now (void)
+{
+  Run run = start_live (GRACE);
+  GstClockTime now = 100 * GST_SECOND, jump = 3600 * GST_SECOND;
+
+  for (GstClockTime step = 0; step < 3 * PACKET; step += PACKET) {
+    g_assert_cmpuint (gst_quad_timeline_place (
+                          &run.timeline, GST_QUAD_MEDIA_VIDEO, jump + step, PACKET, now + step),
+        ==, now + step);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/source/device-keeps-its-times", test_device_keeps_its_times);
+  g_test_add_func ("/source/jitter-buffer-moves-the-times", test_jitter_buffer_moves_the_times);
+  g_test_add_func ("/source/hiccup-changes-nothing", test_hiccup_changes_nothing);
+  g_test_add_func ("/source/lasting-delay-is-followed-and-given-back",
+      test_lasting_delay_is_followed_and_given_back);
+  g_test_add_func (
+      "/source/broken-timestamp-is-brought-to-now", test_broken_timestamp_is_brought_to_now);
+  return g_test_run ();
+}
