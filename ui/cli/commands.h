@@ -1,0 +1,9 @@
+/* The subcommands. Each gets the arguments from its own name on, and may change them.
+ * An error in the domain G_OPTION_ERROR is a mistake of usage. */
+
+#pragma once
+
+#include <glib.h>
+
+gboolean qm_command_demo (GStrv *args, GError **error);
+gboolean qm_command_mix (GStrv *args, GError **error);

@@ -1,0 +1,99 @@
+/* The quadmeet program: finds the subcommand, and turns its result into an exit status. */
+
+#include <locale.h>
+#include <stdlib.h>
+
+#include "ui/cli/commands.h"
+#include "ui/cli/console.h"
+#include "ui/cli/suggest.h"
+
+#define EXIT_USAGE 2
+
+typedef struct {
+  const gchar *name;
+  const gchar *arguments;
+  const gchar *summary;
+  gboolean (*run) (GStrv *args, GError **error);
+} Command;
+
+static const Command commands[] = {
+  { "demo", "", "Show a whole meeting, with no hardware", qm_command_demo },
+  { "mix", "SOURCE...", "Mix files, devices or URLs into a window or a file", qm_command_mix },
+};
+
+static void
+print_help (void)
+{
+  g_print ("Usage:\n  quadmeet COMMAND [OPTION...]\n\n"
+           "A quad-split conference mixer.\n\nCommands:\n");
+  for (guint i = 0; i < G_N_ELEMENTS (commands); i++) {
+    g_autofree gchar *usage = g_strjoin (" ", commands[i].name, commands[i].arguments, NULL);
+
+    g_print ("  %-16s %s\n", usage, commands[i].summary);
+  }
+  g_print ("\nOptions:\n"
+           "  -h, --help       Show this help; after a command, show its options\n"
+           "  --version        Show the version\n");
+}
+
+static int
+refuse_command (const gchar *word)
+{
+  const gchar *names[G_N_ELEMENTS (commands) + 3] = { "--help", "--version" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (commands); i++)
+    names[i + 2] = commands[i].name;
+
+  const gchar *meant = qm_suggest (word, names);
+  if (meant)
+    qm_console_say ("quadmeet: unknown command \"%s\". Did you mean \"%s\"?", word, meant);
+  else
+    qm_console_say ("quadmeet: unknown command \"%s\". See \"quadmeet --help\".", word);
+  return EXIT_USAGE;
+}
+
+static int
+run_command (const gchar *name, gchar **arguments)
+{
+  const Command *command = NULL;
+
+  for (guint i = 0; i < G_N_ELEMENTS (commands); i++) {
+    if (g_str_equal (name, commands[i].name))
+      command = &commands[i];
+  }
+  if (!command)
+    return refuse_command (name);
+
+  g_auto (GStrv) args = g_strdupv (arguments);
+  g_autoptr (GError) error = NULL;
+
+  if (command->run (&args, &error))
+    return EXIT_SUCCESS;
+  qm_console_say ("quadmeet: %s", error->message);
+  if (error->domain != G_OPTION_ERROR)
+    return EXIT_FAILURE;
+  qm_console_say ("See \"quadmeet %s --help\".", name);
+  return EXIT_USAGE;
+}
+
+int
+main (int argc, char **argv)
+{
+  setlocale (LC_ALL, "");
+  g_set_prgname ("quadmeet");
+
+  if (argc < 2) {
+    qm_console_say ("quadmeet: name a command. Try \"quadmeet demo\", or see \"quadmeet --help\".");
+    return EXIT_USAGE;
+  }
+  if (g_str_equal (argv[1], "--version")) {
+    g_print ("quadmeet " QM_VERSION "\n");
+    return EXIT_SUCCESS;
+  }
+  if (!g_strv_contains ((const gchar *[]){ "--help", "-h", "help", NULL }, argv[1]))
+    return run_command (argv[1], argv + 1);
+  if (argc > 2)
+    return run_command (argv[2], (gchar *[]){ argv[2], "--help", NULL });
+  print_help ();
+  return EXIT_SUCCESS;
+}

@@ -1,0 +1,154 @@
+#include "ui/media/recording.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "ui/media/elements.h"
+
+/* The encoders hold no frames back, so that short queues do and a recording ends promptly. */
+#define H264                                                                                       \
+  "x264enc speed-preset=superfast tune=zerolatency pass=qual quantizer=22 vbv-buf-capacity=0 "     \
+  "key-int-max=60 ! h264parse"
+#define VP8                                                                                        \
+  "vp8enc deadline=1 cpu-used=-6 lag-in-frames=0 threads=4 target-bitrate=0 bits-per-pixel=0.1 "   \
+  "keyframe-max-dist=60"
+#define AAC "avenc_aac bitrate=128000 ! aacparse"
+#define OPUS "opusenc bitrate=96000"
+
+#define VIDEO_CHAIN                                                                                \
+  "queue max-size-buffers=%d max-size-bytes=0 max-size-time=0 leaky=%s ! videoconvert ! "          \
+  "video/x-raw,format=I420 ! %s ! queue"
+/* The muxer holds sound back until it has the next frame, which can be a second away. */
+#define AUDIO_CHAIN                                                                                \
+  "queue max-size-buffers=0 max-size-time=2000000000 ! audioconvert ! audioresample ! "            \
+  "audio/x-raw,rate=48000,channels=[1,2] ! %s"
+
+typedef struct {
+  const gchar *ending;
+  const gchar *muxer;
+  const gchar *video_encoder;
+  const gchar *audio_encoder;
+  const gchar *video_pad;
+  const gchar *audio_pad;
+} Format;
+
+static const Format formats[] = {
+  { ".mkv", "matroskamux", H264, OPUS, "video_%u", "audio_%u" },
+  { ".mp4", "mp4mux", H264, AAC, "video_%u", "audio_%u" },
+  { ".mov", "qtmux", H264, AAC, "video_%u", "audio_%u" },
+  { ".webm", "webmmux", VP8, OPUS, "video_%u", "audio_%u" },
+  { ".ts", "mpegtsmux", H264, AAC, "sink_%d", "sink_%d" },
+};
+
+static const Format *
+find_format (const gchar *path, GError **error)
+{
+  const gchar *ending = strrchr (path, '.');
+  g_autoptr (GString) known = g_string_new (NULL);
+
+  for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
+    if (ending && g_ascii_strcasecmp (ending, formats[i].ending) == 0)
+      return &formats[i];
+    g_string_append_printf (known, " %s", formats[i].ending);
+  }
+
+  g_autofree gchar *name = g_filename_display_name (path);
+  g_set_error (error, G_FILE_ERROR, G_FILE_ERROR_INVAL,
+      "cannot tell the format of %s. End its name with one of%s", name, known->str);
+  return NULL;
+}
+
+gboolean
+qm_recording_check_name (const gchar *path, GError **error)
+{
+  return find_format (path, error) != NULL;
+}
+
+static gboolean
+create_file (const gchar *path, gboolean overwrite, GError **error)
+{
+  int fd = open (path, O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite ? 0 : O_EXCL), 0666);
+  int cause = errno;
+
+  if (fd >= 0) {
+    close (fd);
+    return TRUE;
+  }
+
+  g_autofree gchar *name = g_filename_display_name (path);
+  g_set_error (error, G_FILE_ERROR, g_file_error_from_errno (cause), "cannot write %s: %s", name,
+      cause == ENOENT ? "its folder does not exist" : g_strerror (cause));
+  return FALSE;
+}
+
+static gboolean
+add_track (GstBin *recording, const gchar *name, const gchar *description, GstElement *muxer,
+    const gchar *muxer_pad, GError **error)
+{
+  GstElement *chain = qm_elements_add_chain (recording, description, error);
+
+  if (!chain)
+    return FALSE;
+  if (!gst_element_link_pads (chain, "src", muxer, muxer_pad)) {
+    g_set_error (error, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION,
+        "%s does not take the encoded %s. Try another format", GST_ELEMENT_NAME (muxer), name);
+    return FALSE;
+  }
+  qm_elements_expose_sink (recording, name, chain);
+  return TRUE;
+}
+
+static gboolean
+add_tracks (GstBin *recording, const Format *format, QmRecordingFlags flags, GstElement *muxer,
+    GError **error)
+{
+  gboolean live = (flags & QM_RECORDING_LIVE) != 0;
+  g_autofree gchar *video = g_strdup_printf (
+      VIDEO_CHAIN, live ? 8 : 3, live ? "downstream" : "no", format->video_encoder);
+  g_autofree gchar *audio = g_strdup_printf (AUDIO_CHAIN, format->audio_encoder);
+
+  if ((flags & QM_RECORDING_VIDEO) &&
+      !add_track (recording, "video", video, muxer, format->video_pad, error))
+    return FALSE;
+  return !(flags & QM_RECORDING_AUDIO) ||
+      add_track (recording, "audio", audio, muxer, format->audio_pad, error);
+}
+
+GstElement *
+qm_recording_add (GstBin *bin, const gchar *path, QmRecordingFlags flags, GError **error)
+{
+  g_autoptr (GstBin) recording = gst_object_ref_sink (gst_bin_new (NULL));
+  const Format *format = find_format (path, error);
+  GstElement *muxer = format ? qm_elements_add (recording, format->muxer, error) : NULL;
+  GstElement *file = muxer ? qm_elements_add (recording, "filesink", error) : NULL;
+
+  if (!file || !add_tracks (recording, format, flags, muxer, error) ||
+      !create_file (path, (flags & QM_RECORDING_OVERWRITE) != 0, error))
+    return NULL;
+
+  g_object_set (file, "location", path, "sync", FALSE, "async", FALSE, NULL);
+  gst_util_set_object_arg (G_OBJECT (file), "buffer-mode", "unbuffered");
+  gst_element_link (muxer, file);
+  gst_bin_add (bin, GST_ELEMENT (recording));
+  return GST_ELEMENT (recording);
+}
+
+gchar *
+qm_recording_explain (GstElement *recording, GstMessage *message)
+{
+  g_autoptr (GError) error = NULL;
+  g_autofree gchar *debug = NULL;
+
+  gst_message_parse_error (message, &error, &debug);
+  if (error->domain != GST_RESOURCE_ERROR ||
+      !gst_object_has_as_ancestor (GST_MESSAGE_SRC (message), GST_OBJECT (recording)))
+    return NULL;
+  if (error->code == GST_RESOURCE_ERROR_NO_SPACE_LEFT)
+    return g_strdup ("the disk is full. Free some space, or write to another disk");
+
+  /* filesink ends its details with the system's reason. */
+  const gchar *reason = debug ? g_strrstr (debug, ": ") : NULL;
+  return g_strdup (reason ? reason + 2 : error->message);
+}
