@@ -3,7 +3,6 @@
 #pragma once
 
 #include <gst/video/video.h>
-#include <time.h>
 
 #include "mixer/picture.h"
 
@@ -42,19 +41,15 @@ GstBuffer *scene_next_frame (Scene *scene);
 /* Where the camera fits its cell of the grid. */
 QmRect scene_place (const Scene *scene, gint camera);
 
-gdouble cpu_milliseconds (clockid_t clock);
+gdouble cpu_milliseconds (void);
 
-/* CPU milliseconds for each output frame; 0 if the contender cannot mix the scene. */
-typedef struct {
-  gdouble mixing;  /* in the thread that mixes */
-  gdouble process; /* with the threads that feed it */
-} Cost;
-
-Cost run_compositor (Scene *scene);
-Cost run_quadmix (Scene *scene);
-Cost run_readout (Scene *scene);
-Cost run_libyuv (Scene *scene);
-Cost run_memory_limit (Scene *scene);
+/* CPU milliseconds for each output frame; 0 if the contender cannot mix the scene. An element is
+ * charged the whole process, since compositor converts in threads of its own. */
+gdouble run_compositor (Scene *scene);
+gdouble run_quadmix (Scene *scene);
+gdouble run_readout (Scene *scene);
+gdouble run_libyuv (Scene *scene);
+gdouble run_memory_limit (Scene *scene);
 
 /* The mean difference between the first planes that quadmix and compositor make, in levels. */
 gdouble compare_elements (Scene *scene);

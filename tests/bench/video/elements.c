@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
   gint n_frames;
-  Cost start, end;
+  gdouble start, end;
   GstBuffer *last;
 } Watch;
 
@@ -35,16 +35,10 @@ static void
 on_handoff (GstElement *sink, GstBuffer *frame, GstPad *pad, Watch *watch)
 {
   watch->n_frames++;
-  if (watch->n_frames != WARM_UP_FRAMES && watch->n_frames != WARM_UP_FRAMES + TIMED_FRAMES)
-    return;
-
-  Cost now = { cpu_milliseconds (CLOCK_THREAD_CPUTIME_ID),
-    cpu_milliseconds (CLOCK_PROCESS_CPUTIME_ID) };
-
   if (watch->n_frames == WARM_UP_FRAMES) {
-    watch->start = now;
-  } else {
-    watch->end = now;
+    watch->start = cpu_milliseconds ();
+  } else if (watch->n_frames == WARM_UP_FRAMES + TIMED_FRAMES) {
+    watch->end = cpu_milliseconds ();
     watch->last = gst_buffer_copy_deep (frame);
   }
 }
@@ -122,23 +116,22 @@ watch_mixer (const Mixer *mixer, Scene *scene)
   return watch;
 }
 
-static Cost
+static gdouble
 run_mixer (const Mixer *mixer, Scene *scene)
 {
   Watch watch = watch_mixer (mixer, scene);
 
   gst_buffer_unref (watch.last);
-  return (Cost){ (watch.end.mixing - watch.start.mixing) / TIMED_FRAMES,
-    (watch.end.process - watch.start.process) / TIMED_FRAMES };
+  return (watch.end - watch.start) / TIMED_FRAMES;
 }
 
-Cost
+gdouble
 run_compositor (Scene *scene)
 {
   return run_mixer (&compositor, scene);
 }
 
-Cost
+gdouble
 run_quadmix (Scene *scene)
 {
   return run_mixer (&quadmix, scene);

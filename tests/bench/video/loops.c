@@ -59,7 +59,7 @@ mix_frames (Loop *loop, Scene *scene, MixFunc mix, gint n_frames)
   }
 }
 
-static Cost
+static gdouble
 run_loop (Scene *scene, MixFunc mix)
 {
   guint8 *output = g_aligned_alloc (scene->output.size, 1, 64);
@@ -68,16 +68,16 @@ run_loop (Scene *scene, MixFunc mix)
 
   mix_frames (&loop, scene, mix, WARM_UP_FRAMES);
 
-  gdouble start = cpu_milliseconds (CLOCK_THREAD_CPUTIME_ID);
+  gdouble start = cpu_milliseconds ();
 
   mix_frames (&loop, scene, mix, TIMED_FRAMES);
 
-  gdouble cost = (cpu_milliseconds (CLOCK_THREAD_CPUTIME_ID) - start) / TIMED_FRAMES;
+  gdouble cost = (cpu_milliseconds () - start) / TIMED_FRAMES;
 
   for (gint i = 0; i < scene->n_cameras; i++)
     qm_readout_free (loop.readouts[i]);
   g_aligned_free (output);
-  return (Cost){ cost, cost };
+  return cost;
 }
 
 static void
@@ -92,7 +92,7 @@ mix_with_readout (Loop *loop, gint index, const QmPicture *camera)
   qm_readout_run (loop->readouts[index], camera, &loop->output);
 }
 
-Cost
+gdouble
 run_readout (Scene *scene)
 {
   return run_loop (scene, mix_with_readout);
@@ -126,34 +126,39 @@ mix_with_libyuv (Loop *loop, gint index, const QmPicture *camera)
   }
 }
 
-Cost
+gdouble
 run_libyuv (Scene *scene)
 {
   QmFormat camera = format_of (&scene->camera), output = format_of (&scene->output);
 
   if (output.pixels != QM_PIXELS_I420 || camera.matrix != output.matrix ||
       camera.full_range != output.full_range)
-    return (Cost){ 0 };
+    return 0;
   return run_loop (scene, mix_with_libyuv);
 }
 
-/* Touches each cache line of the camera, and fills its share of the output. */
+/* Touches each cache line of the camera, and fills its share of the output. Several streams at once
+ * keep more requests in flight than one does. */
 static void
 move_memory (Loop *loop, gint index, const QmPicture *camera)
 {
-  const gsize line = 64, ahead = 4096;
-  gsize size = loop->scene->camera.size, share = loop->scene->output.size / loop->scene->n_cameras;
-  const guint8 *in = camera->planes[0];
+  const gsize line = 64, ahead = 2048, n_streams = 3;
+  gsize size = loop->scene->camera.size / n_streams;
+  gsize share = loop->scene->output.size / loop->scene->n_cameras;
   guint8 sum = 0;
 
   for (gsize i = 0; i < size; i += line) {
-    __builtin_prefetch (in + MIN (i + ahead, size));
-    sum += in[i];
+    for (gsize stream = 0; stream < n_streams; stream++) {
+      const guint8 *in = camera->planes[0] + stream * size;
+
+      __builtin_prefetch (in + MIN (i + ahead, size), 0, 0);
+      sum += in[i];
+    }
   }
   memset (loop->output.planes[0] + index * share, sum, share);
 }
 
-Cost
+gdouble
 run_memory_limit (Scene *scene)
 {
   return run_loop (scene, move_memory);

@@ -41,7 +41,7 @@ enum {
   N_CONTENDERS,
 };
 
-static Cost (*const contenders[N_CONTENDERS]) (Scene *scene) = {
+static gdouble (*const contenders[N_CONTENDERS]) (Scene *scene) = {
   [COMPOSITOR] = run_compositor,
   [QUADMIX] = run_quadmix,
   [READOUT] = run_readout,
@@ -69,20 +69,16 @@ median (gdouble *values)
 }
 
 static void
-measure (Scene *scene, Cost costs[N_CONTENDERS])
+measure (Scene *scene, gdouble costs[N_CONTENDERS])
 {
-  gdouble mixing[N_CONTENDERS][MAX_ROUNDS], process[N_CONTENDERS][MAX_ROUNDS];
+  gdouble rounds[N_CONTENDERS][MAX_ROUNDS];
 
   for (gint round = 0; round < n_rounds; round++) {
-    for (gint i = 0; i < N_CONTENDERS; i++) {
-      Cost cost = contenders[i](scene);
-
-      mixing[i][round] = cost.mixing;
-      process[i][round] = cost.process;
-    }
+    for (gint i = 0; i < N_CONTENDERS; i++)
+      rounds[i][round] = contenders[i](scene);
   }
   for (gint i = 0; i < N_CONTENDERS; i++)
-    costs[i] = (Cost){ median (mixing[i]), median (process[i]) };
+    costs[i] = median (rounds[i]);
 }
 
 /* Returns FALSE if the case misses its target. */
@@ -91,20 +87,18 @@ report (const Case *spec)
 {
   g_autoptr (Scene) scene = scene_new (spec);
   gdouble difference = compare_elements (scene);
-  Cost costs[N_CONTENDERS];
+  gdouble costs[N_CONTENDERS];
 
   if (difference > MAX_DIFFERENCE)
     g_error ("%s: the mixers' pictures are %.1f levels apart", spec->name, difference);
   measure (scene, costs);
 
-  gdouble factor = costs[COMPOSITOR].process / costs[QUADMIX].process;
+  gdouble factor = costs[COMPOSITOR] / costs[QUADMIX];
 
   g_print ("| %s |", spec->name);
   for (gint i = 0; i < N_CONTENDERS; i++) {
-    if (i == COMPOSITOR || i == QUADMIX)
-      g_print (" %.2f (%.2f) |", costs[i].process, costs[i].mixing);
-    else if (costs[i].process > 0)
-      g_print (" %.2f |", costs[i].process);
+    if (costs[i] > 0)
+      g_print (" %.2f |", costs[i]);
     else
       g_print (" |");
   }
@@ -136,11 +130,10 @@ main (int argc, char **argv)
     return 2;
   }
 
-  g_print (
-      "CPU milliseconds for each 1080p frame: the whole process (the mixer's thread alone).\n\n"
-      "| Inputs | compositor | quadmix | readout alone | libyuv alone | memory limit | "
-      "quadmix is faster by | target |\n"
-      "| --- | --- | --- | --- | --- | --- | --- | --- |\n");
+  g_print ("CPU milliseconds for each 1080p frame.\n\n"
+           "| Inputs | compositor | quadmix | readout alone | libyuv alone | memory limit | "
+           "quadmix is faster by | target |\n"
+           "| --- | --- | --- | --- | --- | --- | --- | --- |\n");
   for (const Case *spec = cases; spec < cases + G_N_ELEMENTS (cases); spec++) {
     if ((!filter || g_pattern_match_simple (filter, spec->name)) &&
         (!targets_only || spec->target > 0))

@@ -1,5 +1,7 @@
 #include "tests/bench/video/bench.h"
 
+#include <time.h>
+
 /* A level of its own and some noise, all in the middle of the range. */
 static GstBuffer *
 frame_new (gsize size, gint index)
@@ -57,10 +59,10 @@ scene_place (const Scene *scene, gint camera)
 }
 
 gdouble
-cpu_milliseconds (clockid_t clock)
+cpu_milliseconds (void)
 {
   struct timespec time;
 
-  clock_gettime (clock, &time);
+  clock_gettime (CLOCK_PROCESS_CPUTIME_ID, &time);
   return time.tv_sec * 1e3 + time.tv_nsec / 1e6;
 }
