@@ -276,7 +276,7 @@ blend_rows (const QmPackingInfo *packing, guint8 *const out[], const guint8 *in,
 {
   __m256i pairs[QM_TAPS_MAX_BYTE_RATIO / 2 + 1];
   Lookahead ahead = look_below (in, stride, count, width * packing->step);
-  guint8 *rows[3];
+  guint8 *rows[3] = { 0 };
 
   for (gint i = 0; i < packing->n_components; i++)
     rows[i] = out[i];

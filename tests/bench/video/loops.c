@@ -34,9 +34,9 @@ format_of (const GstVideoInfo *info)
 static QmPicture
 picture_at (const GstVideoInfo *info, guint8 *data)
 {
-  QmPicture picture = { format_of (info) };
+  QmPicture picture = { format_of (info), { data }, { info->stride[0] } };
 
-  for (guint i = 0; i < GST_VIDEO_INFO_N_PLANES (info); i++) {
+  for (guint i = 1; i < GST_VIDEO_INFO_N_PLANES (info); i++) {
     picture.planes[i] = data + info->offset[i];
     picture.strides[i] = info->stride[i];
   }
@@ -63,7 +63,7 @@ static gdouble
 run_loop (Scene *scene, MixFunc mix)
 {
   guint8 *output = g_aligned_alloc (scene->output.size, 1, 64);
-  g_autofree guint8 *scratch = g_malloc (scene->camera.size);
+  guint8 *scratch = g_malloc (scene->camera.size);
   Loop loop = { scene, picture_at (&scene->output, output), .scratch = scratch };
 
   mix_frames (&loop, scene, mix, WARM_UP_FRAMES);
@@ -77,6 +77,7 @@ run_loop (Scene *scene, MixFunc mix)
   for (gint i = 0; i < scene->n_cameras; i++)
     qm_readout_free (loop.readouts[i]);
   g_aligned_free (output);
+  g_free (scratch);
   return cost;
 }
 
