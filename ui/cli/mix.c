@@ -1,7 +1,6 @@
 /* quadmeet mix: files, devices or URLs straight to a quad. */
 
-#include <string.h>
-
+#include "mixer/meeting/keypad.h"
 #include "ui/cli/commands.h"
 #include "ui/cli/show.h"
 #include "ui/cli/sources.h"
@@ -70,8 +69,8 @@ parse (Mix *mix, GStrv *args, GError **error)
     return qm_usage_error (error, "mix takes 1 to %d sources, not %u", MAX_SOURCES, n_sources);
   if (count (mix->labels) > n_sources)
     return qm_usage_error (error, "there are more labels than sources");
-  if (mix->code && mix->code[strspn (mix->code, "0123456789*#ABCD")] != '\0')
-    return qm_usage_error (error, "--code takes telephone keys: 0 to 9, *, # and A to D");
+  if (mix->code && !qm_code_is_valid (mix->code))
+    return qm_usage_error (error, "--code takes up to 32 telephone keys: 0 to 9, *, # and A to D");
   return TRUE;
 }
 
@@ -133,6 +132,15 @@ open_live (
   if (!element)
     return FALSE;
   g_object_set (element, "location", source->location, "loop", mix->loop, NULL);
+
+  g_autofree gchar *problem = NULL;
+  g_autofree gchar *name = NULL;
+  g_object_get (element, "problem", &problem, "display-location", &name, NULL);
+  if (problem) {
+    g_set_error (
+        error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS, "cannot use %s: %s", name, problem);
+    return FALSE;
+  }
   station->camera = source->info.has_video ? element : NULL;
   station->microphone = source->info.has_audio ? element : NULL;
   return TRUE;

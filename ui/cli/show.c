@@ -14,7 +14,6 @@ struct _QmShow {
   const gchar *name;
   const QmShowOptions *options;
   gboolean live;
-  gboolean in_window;
 
   GstElement *pipeline;
   GstElement *meeting;
@@ -45,11 +44,12 @@ qm_show_new (const gchar *name, const QmShowOptions *options, gboolean live, GEr
   show->name = name;
   show->options = options;
   show->live = live;
-  show->in_window = !options->output && qm_window_has_display ();
   show->commentary = qm_commentary_new ();
   show->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
   show->meeting = meeting;
   gst_bin_add (GST_BIN (show->pipeline), show->meeting);
+  if (!options->output)
+    show->output = qm_window_add (GST_BIN (show->pipeline), NULL);
   if (options->layout)
     gst_util_set_object_arg (G_OBJECT (show->meeting), "layout", options->layout);
   return show;
@@ -58,6 +58,7 @@ qm_show_new (const gchar *name, const QmShowOptions *options, gboolean live, GEr
 void
 qm_show_free (QmShow *show)
 {
+  gst_element_set_state (show->pipeline, GST_STATE_NULL);
   g_clear_pointer (&show->cutoff, qm_cutoff_free);
   qm_commentary_free (show->commentary);
   gst_object_unref (show->pipeline);
@@ -68,7 +69,7 @@ qm_show_free (QmShow *show)
 gboolean
 qm_show_is_in_window (QmShow *show)
 {
-  return show->in_window;
+  return QM_IS_WINDOW (show->output);
 }
 
 GstBin *
@@ -178,9 +179,12 @@ open_free_file (QmShow *show, GError **error)
 static gboolean
 open_output (QmShow *show, GError **error)
 {
-  if (show->in_window) {
-    show->output = qm_window_add (GST_BIN (show->pipeline), show->has_audio, error);
-    return show->output != NULL;
+  if (qm_show_is_in_window (show)) {
+    g_autoptr (GError) cause = NULL;
+
+    if (show->has_audio && !qm_window_add_speaker (QM_WINDOW (show->output), &cause))
+      qm_console_say ("Playing without sound: %s", cause->message);
+    return TRUE;
   }
   if (show->options->output)
     return open_named_file (show, error);
@@ -213,11 +217,9 @@ link_output (QmShow *show, GError **error)
   if (output_takes (show, "video") &&
       !gst_element_link_pads_filtered (show->meeting, "video", show->output, "video", caps))
     return cannot_link ("video", error);
-  if (output_takes (show, "audio"))
-    return gst_element_link_pads (show->meeting, "audio", show->output, "audio") ||
-        cannot_link ("audio", error);
-  if (show->has_audio)
-    qm_console_say ("There is no sound device, so this plays without sound.");
+  if (output_takes (show, "audio") &&
+      !gst_element_link_pads (show->meeting, "audio", show->output, "audio"))
+    return cannot_link ("audio", error);
   return TRUE;
 }
 
@@ -290,9 +292,16 @@ run (QmShow *show, GError **error)
   qm_cutoff_end_at (show->cutoff, show->options->duration);
 
   g_autoptr (GstMessage) failure = qm_runner_play (show->pipeline, &callbacks, show);
-  if (failure)
+  if (failure) {
     explain_failure (show, failure, error);
-  return failure == NULL;
+    return FALSE;
+  }
+  if (show->path && qm_cutoff_get_position (show->cutoff) == 0) {
+    g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED,
+        "no source gave a picture or a sound, so %s will not play", show->path);
+    return FALSE;
+  }
+  return TRUE;
 }
 
 static void

@@ -174,6 +174,25 @@ next_sample (GstElement *feed, gpointer data)
   return sample ? retime (track, sample) : NULL;
 }
 
+/* Leaves the tracks of the other kind undecoded. */
+static gint
+on_autoplug_select (
+    GstElement *decodebin, GstPad *pad, GstCaps *caps, GstElementFactory *factory, Track *track)
+{
+  /* GstAutoplugSelectResult, which is in no installed header. */
+  enum {
+    TRY,
+    EXPOSE
+  };
+  GstElementFactoryListType other = track->kind == QM_TRACK_VIDEO
+      ? GST_ELEMENT_FACTORY_TYPE_MEDIA_AUDIO
+      : GST_ELEMENT_FACTORY_TYPE_MEDIA_VIDEO | GST_ELEMENT_FACTORY_TYPE_MEDIA_IMAGE;
+
+  return gst_element_factory_list_is_type (factory, GST_ELEMENT_FACTORY_TYPE_DECODER | other)
+      ? EXPOSE
+      : TRY;
+}
+
 /* Only the first track of the kind gets linked. */
 static void
 on_pad_added (GstElement *decodebin, GstPad *pad, GstElement *tail)
@@ -210,9 +229,8 @@ build_decoder (Track *track, GError **error)
   if (!tail)
     return FALSE;
 
-  g_autoptr (GstCaps) wanted = gst_caps_new_empty_simple (video ? "video/x-raw" : "audio/x-raw");
   g_object_set (file, "location", track->clip->path, NULL);
-  g_object_set (decodebin, "caps", wanted, "expose-all-streams", FALSE, NULL);
+  g_signal_connect (decodebin, "autoplug-select", G_CALLBACK (on_autoplug_select), track);
   g_signal_connect (decodebin, "pad-added", G_CALLBACK (on_pad_added), tail);
   gst_element_link (file, decodebin);
 

@@ -7,8 +7,19 @@
   "queue ! audioconvert ! audioresample ! errorignore ignore-notlinked=false convert-to=ok"
 
 /* The automatic sinks will not do: they fall back to a fake one, or take over the console. */
-static const gchar *const screens[] = { "xvimagesink", "ximagesink", "waylandsink", NULL };
-static const gchar *const speakers[] = { "pulsesink", "alsasink", NULL };
+typedef struct {
+  const gchar *factory;
+  const gchar *variable; /* that the environment must have, or NULL */
+} Candidate;
+
+/* The best is last. */
+static const Candidate screens[] = {
+  { "waylandsink", "WAYLAND_DISPLAY" },
+  { "ximagesink", "DISPLAY" },
+  { "xvimagesink", "DISPLAY" },
+  { NULL },
+};
+static const Candidate speakers[] = { { "alsasink" }, { "pulsesink" }, { NULL } };
 
 struct _QmWindow {
   GstBin parent;
@@ -62,31 +73,33 @@ qm_window_init (QmWindow *self)
 {
 }
 
-/* The first of @factories whose device opens, or NULL. */
-static const gchar *
-find_working_sink (const gchar *const *factories)
+static void
+close_sink (GstElement *sink)
 {
-  for (; *factories; factories++) {
-    g_autoptr (GstElement) sink = gst_element_factory_make (*factories, NULL);
+  gst_element_set_state (sink, GST_STATE_NULL);
+  gst_object_unref (sink);
+}
+
+/* Adds the last of @candidates whose device opens, and leaves it open. Each is held until a better
+ * one has opened, because an X server restarts when it loses its only client. */
+static GstElement *
+add_working_sink (QmWindow *self, const Candidate *candidates)
+{
+  GstElement *best = NULL;
+
+  for (const Candidate *candidate = candidates; candidate->factory; candidate++) {
+    gboolean possible = !candidate->variable || g_getenv (candidate->variable);
+    GstElement *sink = possible ? gst_element_factory_make (candidate->factory, NULL) : NULL;
 
     if (sink && gst_element_set_state (sink, GST_STATE_READY) == GST_STATE_CHANGE_SUCCESS) {
-      gst_element_set_state (sink, GST_STATE_NULL);
-      return *factories;
+      g_clear_pointer (&best, close_sink);
+      best = g_steal_pointer (&sink);
     }
+    g_clear_pointer (&sink, close_sink);
   }
-  return NULL;
-}
-
-static const gchar *
-find_screen (void)
-{
-  return g_getenv ("DISPLAY") || g_getenv ("WAYLAND_DISPLAY") ? find_working_sink (screens) : NULL;
-}
-
-gboolean
-qm_window_has_display (void)
-{
-  return find_screen () != NULL;
+  if (best)
+    gst_bin_add (GST_BIN (self), best);
+  return best;
 }
 
 static gboolean
@@ -95,35 +108,42 @@ lead_to (QmWindow *self, GstElement *sink, const gchar *pad_name, const gchar *d
 {
   GstElement *chain = qm_elements_add_chain (GST_BIN (self), description, error);
 
-  if (!chain)
+  if (!chain) {
+    gst_element_set_state (sink, GST_STATE_NULL);
+    gst_bin_remove (GST_BIN (self), sink);
     return FALSE;
+  }
   gst_element_link (chain, sink);
   qm_elements_expose_sink (GST_BIN (self), pad_name, chain);
   return TRUE;
 }
 
 GstElement *
-qm_window_add (GstBin *bin, gboolean want_sound, GError **error)
+qm_window_add (GstBin *bin, GError **error)
 {
   g_autoptr (QmWindow) self = gst_object_ref_sink (g_object_new (QM_TYPE_WINDOW, NULL));
-  const gchar *screen = find_screen ();
-  const gchar *speaker = want_sound ? find_working_sink (speakers) : NULL;
 
-  if (!screen) {
+  self->screen = add_working_sink (self, screens);
+  if (!self->screen) {
     g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "there is no display");
     return NULL;
   }
-  self->screen = qm_elements_add (GST_BIN (self), screen, NULL);
   if (!lead_to (self, self->screen, "video", VIDEO_CHAIN, error))
     return NULL;
-
-  if (speaker) {
-    self->speaker = qm_elements_add (GST_BIN (self), speaker, NULL);
-    /* The picture must not depend on a card that can be unplugged. */
-    g_object_set (self->speaker, "provide-clock", FALSE, "async", FALSE, NULL);
-    if (!lead_to (self, self->speaker, "audio", AUDIO_CHAIN, error))
-      return NULL;
-  }
   gst_bin_add (bin, GST_ELEMENT (self));
   return GST_ELEMENT (self);
+}
+
+gboolean
+qm_window_add_speaker (QmWindow *self, GError **error)
+{
+  self->speaker = add_working_sink (self, speakers);
+  if (!self->speaker) {
+    g_set_error (
+        error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "there is no sound device");
+    return FALSE;
+  }
+  /* The picture must not depend on a card that can be unplugged. */
+  g_object_set (self->speaker, "provide-clock", FALSE, "async", FALSE, NULL);
+  return lead_to (self, self->speaker, "audio", AUDIO_CHAIN, error);
 }

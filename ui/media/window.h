@@ -10,8 +10,10 @@
 #define QM_TYPE_WINDOW (qm_window_get_type ())
 G_DECLARE_FINAL_TYPE (QmWindow, qm_window, QM, WINDOW, GstBin)
 
-gboolean qm_window_has_display (void);
+/* These open their device, so the pipeline must be set to NULL even if it never plays. Both fail
+ * with GST_RESOURCE_ERROR_NOT_FOUND if there is no such device. */
 
-/* Adds a window with the pad "video" to @bin, which owns it. With @want_sound it also has the pad
- * "audio", if a sound device opens. */
-GstElement *qm_window_add (GstBin *bin, gboolean want_sound, GError **error);
+/* Adds a window with the pad "video" to @bin, which owns it. */
+GstElement *qm_window_add (GstBin *bin, GError **error);
+/* Gives the window the pad "audio". */
+gboolean qm_window_add_speaker (QmWindow *self, GError **error);
