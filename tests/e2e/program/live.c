@@ -1,0 +1,76 @@
+/* quadmeet mix with live sources, and signals. */
+
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tests/e2e/program/harness.h"
+
+#define CAMERA                                                                                     \
+  " 'pipeline:videotestsrc is-live=true pattern=blue ! video/x-raw,width=160,height=90' "
+
+static void
+await_size (Desk *desk, const gchar *name, goffset size)
+{
+  while (desk_size (desk, name) < size)
+    g_usleep (20 * G_TIME_SPAN_MILLISECOND);
+}
+
+static void
+test_a_missing_camera_stops_nothing_and_sigterm_finishes (Desk *desk)
+{
+  desk_start (
+      desk, "mix /dev/v4l/by-id/quadmeet-test-unplugged" CAMERA "-o out.mp4 --size 320x180");
+  desk_await (desk, "quadmeet-test-unplugged: no signal");
+  desk_await (desk, ": connected");
+  await_size (desk, "out.mp4", desk_size (desk, "out.mp4") + 3000);
+  g_subprocess_send_signal (desk->process, SIGTERM);
+  desk_finish (desk, 0);
+  assert_said (desk, "Wrote out.mp4");
+
+  g_autoptr (GstSample) frame = desk_frame (desk, "out.mp4", desk_duration (desk, "out.mp4") - 0.3);
+  assert_seat (frame, 2, BLUE);
+}
+
+static void
+test_duration_ends_a_live_recording (Desk *desk)
+{
+  desk_run (desk, 0, "mix" CAMERA "-o out.mkv --size 320x180 --duration 1");
+  g_assert_cmpfloat (desk_duration (desk, "out.mkv"), >, 0);
+  g_assert_cmpfloat (desk_duration (desk, "out.mkv"), <, 1.2);
+}
+
+static void
+test_a_second_signal_quits_at_once (Desk *desk)
+{
+  /* Nothing reads the pipe, so once it is full the file can never be finished. */
+  g_autofree gchar *path = g_build_filename (desk->folder, "out.ts", NULL);
+
+  g_assert_cmpint (mkfifo (path, 0600), ==, 0);
+  int pipe = open (path, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+  while (write (pipe, "full", 4) > 0)
+    continue;
+
+  desk_start (desk, "mix" CAMERA "-o out.ts --force --size 320x180");
+  desk_await (desk, "Writing: ");
+  g_subprocess_send_signal (desk->process, SIGINT);
+  desk_await (desk, "Ctrl-C again");
+  /* Two signals in one instant count as one. */
+  g_usleep (300 * G_TIME_SPAN_MILLISECOND);
+  g_subprocess_send_signal (desk->process, SIGINT);
+  g_assert_true (g_subprocess_wait (desk->process, NULL, NULL));
+  g_assert_true (g_subprocess_get_if_signaled (desk->process));
+  close (pipe);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  desk_add_test ("/live/a-missing-camera-stops-nothing-and-sigterm-finishes",
+      test_a_missing_camera_stops_nothing_and_sigterm_finishes);
+  desk_add_test ("/live/duration-ends-a-live-recording", test_duration_ends_a_live_recording);
+  desk_add_test ("/live/a-second-signal-quits-at-once", test_a_second_signal_quits_at_once);
+  return g_test_run ();
+}
