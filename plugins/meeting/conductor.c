@@ -80,16 +80,16 @@ gst_quad_conductor_get_time (GstQuadConductor *self)
 }
 
 void
-gst_quad_conductor_announce (GstQuadConductor *self, const QmEvent *event)
+gst_quad_conductor_announce (
+    GstQuadConductor *self, const QmEvent *event, GstClockTime running_time)
 {
-  g_queue_push_tail (
-      &self->events, gst_quad_event_to_structure (event, gst_quad_conductor_get_time (self)));
+  g_queue_push_tail (&self->events, gst_quad_event_to_structure (event, running_time));
 }
 
 static void
 on_event (const QmEvent *event, gpointer self)
 {
-  gst_quad_conductor_announce (self, event);
+  gst_quad_conductor_announce (self, event, gst_quad_conductor_get_time (self));
 }
 
 static void

@@ -35,7 +35,8 @@ void gst_quad_conductor_unlock (GstQuadConductor *self);
 GstClockTime gst_quad_conductor_get_time (GstQuadConductor *self);
 
 /* With the lock held: announces an event that comes from outside the meeting's rules. */
-void gst_quad_conductor_announce (GstQuadConductor *self, const QmEvent *event);
+void gst_quad_conductor_announce (
+    GstQuadConductor *self, const QmEvent *event, GstClockTime running_time);
 
 /* Runs @command at once. */
 gboolean gst_quad_conductor_run (GstQuadConductor *self, const QmCommand *command, GError **error);

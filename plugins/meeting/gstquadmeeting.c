@@ -33,6 +33,9 @@ struct _GstQuadMeeting {
   gboolean force_live;
   gboolean has_begun;
   gboolean has_file_input; /* one that is not live, and so is paced by the outputs alone */
+  /* gst-launch requests a pad on trial before a decoder has a stream for it, and sets its
+   * properties only that once. So a label outlives a pad that was never fed. */
+  gchar *unused_labels[QM_MAX_STATIONS];
 };
 
 enum {
@@ -233,6 +236,11 @@ gst_quad_meeting_request_new_pad (
       g_strdup_printf ("%.*s%u", (int) strcspn (template_name, "%"), template_name, number);
   GstPad *pad = new_pad (self, template_name, name);
 
+  if (role == GST_QUAD_PORT_CAMERA) {
+    g_object_set (pad, "label", self->unused_labels[number], NULL);
+    g_clear_pointer (&self->unused_labels[number], g_free);
+  }
+
   gst_quad_conductor_interrupt (self->conductor);
   gst_quad_wiring_add (&self->wiring, role, number, pad);
   gst_quad_conductor_resume (self->conductor);
@@ -252,6 +260,10 @@ gst_quad_meeting_release_pad (GstElement *element, GstPad *pad)
   g_rec_mutex_lock (&self->wiring_lock);
   GstQuadPort *port = gst_quad_wiring_find_pad (&self->wiring, pad);
   GstQuadPort was = *port;
+  g_autofree gchar *stream_id = gst_pad_get_stream_id (pad);
+
+  if (port->role == GST_QUAD_PORT_CAMERA && !stream_id)
+    g_object_get (pad, "label", &self->unused_labels[port->number], NULL);
 
   gst_quad_conductor_interrupt (self->conductor);
   gst_quad_wiring_remove (&self->wiring, port);
@@ -301,16 +313,17 @@ static void
 announce_signal (GstQuadMeeting *self, GstMessage *message)
 {
   QmEvent event = { QM_VERB_SIGNAL };
+  GstClockTime time = 0;
 
   /* Every view notices the same. */
   if (GST_MESSAGE_SRC (message) != GST_OBJECT (self->wiring.main_mix))
     return;
 
   gst_structure_get (gst_message_get_structure (message), "pad", G_TYPE_UINT, &event.station,
-      "signal", G_TYPE_BOOLEAN, &event.value, NULL);
+      "signal", G_TYPE_BOOLEAN, &event.value, "running-time", G_TYPE_UINT64, &time, NULL);
   const QmScene *scene = qm_meeting_get_scene (gst_quad_conductor_lock (self->conductor));
   event.seat = qm_roster_seat_of (&scene->roster, event.station);
-  gst_quad_conductor_announce (self->conductor, &event);
+  gst_quad_conductor_announce (self->conductor, &event, time);
   gst_quad_conductor_unlock (self->conductor);
 }
 
@@ -526,6 +539,8 @@ gst_quad_meeting_finalize (GObject *object)
 {
   GstQuadMeeting *self = GST_QUAD_MEETING (object);
 
+  for (guint i = 0; i < QM_MAX_STATIONS; i++)
+    g_free (self->unused_labels[i]);
   gst_quad_wiring_clear (&self->wiring);
   gst_quad_conductor_free (self->conductor);
   g_rec_mutex_clear (&self->wiring_lock);
