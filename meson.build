@@ -31,6 +31,10 @@ foreach name : ['', '-base', '-app', '-audio', '-video', '-pbutils']
     include_type: 'system')
 endforeach
 
+# For every executable.
+sanitizer_dep = declare_dependency(
+  sources: get_option('b_sanitize').contains('address') ? files('tests/helpers/quarks.c') : [])
+
 subdir('mixer')
 subdir('plugins')
 subdir('ui')

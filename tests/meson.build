@@ -12,21 +12,37 @@ foreach area : ['audiomix', 'dtmf', 'meeting', 'mix', 'source']
 endforeach
 subdir('e2e')
 
-test_env = environment({
+gst_settings = {
+  'GST_PLUGIN_PATH': plugin_build_dir,
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+}
+registry_env = environment(gst_settings)
+test_env = environment(gst_settings + {
   'G_TEST_BUILDDIR': meson.project_build_root(),
   'G_TEST_SRCDIR': meson.project_source_root(),
   'G_SLICE': 'always-malloc',
-  'GST_PLUGIN_PATH': plugin_build_dir,
-  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
-  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
-  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 })
+
 if get_option('b_sanitize') != 'none'
-  # GStreamer's plugin scanner is not built with the sanitizers, and so cannot load our plugin.
+  # GStreamer's own programs need this to load our plugin.
+  asan = run_command(cc.cmd_array(), '-print-file-name=libasan.so', check: true).stdout().strip()
+  registry_env.set('LD_PRELOAD', asan)
+  registry_env.set('ASAN_OPTIONS', 'detect_leaks=0')
+  test_env.set('QM_TEST_PRELOAD', asan)
   test_env.set('GST_REGISTRY_FORK', 'no')
-  test_env.set('QM_TEST_PRELOAD',
-    run_command(cc.cmd_array(), '-print-file-name=libasan.so', check: true).stdout().strip())
+  test_env.set('LSAN_OPTIONS',
+    'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp')
+  test_env.set('UBSAN_OPTIONS', 'halt_on_error=1:print_stacktrace=1')
 endif
+
+# Scanned once here, so that no test loads every plugin on the machine.
+custom_target('registry',
+  command: [find_program('gst-inspect-1.0'), 'quadmeet'],
+  env: registry_env,
+  depends: plugin,
+  capture: true,
+  output: 'elements.txt',
+  build_by_default: true)
 
 foreach suite, names : {'unit': unit_tests, 'elements': element_tests, 'e2e': e2e_tests}
   foreach name : names

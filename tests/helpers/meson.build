@@ -4,4 +4,4 @@ helpers_deps = [mixer_dep, gst_deps, gio_dep,
 helpers_dep = declare_dependency(
   link_with: static_library('helpers', files('frames.c', 'meeting.c', 'pipeline.c', 'sound.c'),
     dependencies: helpers_deps),
-  dependencies: helpers_deps)
+  dependencies: [helpers_deps, sanitizer_dep])
