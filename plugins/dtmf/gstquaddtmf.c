@@ -64,7 +64,7 @@ struct _GstQuadDtmf {
   gint64 anchor;
 
   gboolean muting;
-  gint64 fade_start, fade_end; /* of the last change of muting */
+  gint64 fade_start; /* of the last change of muting */
 };
 
 G_DEFINE_FINAL_TYPE (GstQuadDtmf, gst_quad_dtmf, GST_TYPE_ELEMENT)
@@ -94,7 +94,7 @@ push_until (GstQuadDtmf *self, gint64 end)
 
   buffer = gst_adapter_take_buffer (self->held, (end - start) * self->info.bpf);
   buffer = gst_buffer_make_writable (buffer);
-  if ((self->muting || start < self->fade_end) &&
+  if ((self->muting || start < self->fade_start + self->timing.step) &&
       gst_buffer_map (buffer, &map, GST_MAP_READWRITE)) {
     gst_quad_dtmf_fade (&self->info, map.data, end - start, self->muting, start - self->fade_start,
         self->timing.step);
@@ -145,6 +145,7 @@ static GstFlowReturn
 follow_verdict (GstQuadDtmf *self, const QmDtmfVerdict *verdict)
 {
   gboolean muting = verdict->muting && g_atomic_int_get (&self->remove);
+  gint64 edge = self->heard - self->timing.look_ahead;
   GstFlowReturn flow;
 
   if (verdict->pressed)
@@ -152,10 +153,9 @@ follow_verdict (GstQuadDtmf *self, const QmDtmfVerdict *verdict)
   if (muting == self->muting)
     return GST_FLOW_OK;
 
-  flow = push_until (self, self->heard - self->timing.look_ahead);
+  flow = push_until (self, edge);
   self->muting = muting;
-  self->fade_start = self->pushed;
-  self->fade_end = self->pushed + self->timing.step;
+  self->fade_start = edge;
   return flow;
 }
 
@@ -268,7 +268,7 @@ renew_receiver (GstQuadDtmf *self)
 {
   g_clear_pointer (&self->receiver, qm_dtmf_receiver_free);
   self->muting = FALSE;
-  self->fade_start = self->fade_end = 0;
+  self->fade_start = G_MININT32; /* long ago */
   if (self->info.rate > 0) {
     self->receiver = qm_dtmf_receiver_new (self->info.rate);
     self->timing = qm_dtmf_receiver_timing (self->receiver);
