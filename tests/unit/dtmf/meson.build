@@ -1,0 +1,1 @@
+unit_tests += ['dtmf/keys', 'dtmf/limits', 'dtmf/talk-off']
