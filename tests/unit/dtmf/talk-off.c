@@ -14,6 +14,7 @@ static TestSound *
 load_recordings (const gchar *pattern)
 {
   TestSound *sound = test_sound_new (RECORDED_RATE, 0);
+  GArray *joined = g_array_new (FALSE, FALSE, sizeof (gfloat));
   glob_t found;
 
   g_assert_cmpint (glob (pattern, GLOB_BRACE, NULL, &found), ==, 0);
@@ -22,10 +23,11 @@ load_recordings (const gchar *pattern)
     gsize size;
 
     g_assert_true (g_file_get_contents (found.gl_pathv[i], (gchar **) &samples, &size, NULL));
-    sound->samples = g_renew (gfloat, sound->samples, sound->length + size / 2);
+    g_array_set_size (joined, joined->len + size / 2);
     for (gsize j = 0; j < size / 2; j++)
-      sound->samples[sound->length++] = GINT16_FROM_LE (samples[j]) / 32768.0f;
+      g_array_index (joined, gfloat, sound->length++) = GINT16_FROM_LE (samples[j]) / 32768.0f;
   }
+  sound->samples = (gfloat *) g_array_free (joined, FALSE);
   globfree (&found);
   return sound;
 }
