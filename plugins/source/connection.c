@@ -43,6 +43,20 @@ struct _GstQuadConnection {
   GstSample *only_sample; /* while the source may yet prove to be a still */
 };
 
+/* souphttpsrc 1.22 leaks a little of each session, which adds up over months of retries. So the
+ * first is kept, and shared as it would be within one pipeline. */
+#define HTTP_SESSION "gst.soup.session"
+static GstContext *http_session; /* atomic, and set once */
+
+static void
+keep_http_session (GstElement *pipeline)
+{
+  GstContext *session = gst_element_get_context (pipeline, HTTP_SESSION);
+
+  if (session && !g_atomic_pointer_compare_and_exchange (&http_session, NULL, session))
+    gst_context_unref (session);
+}
+
 static GstClockTime
 host_time (GstQuadConnection *self)
 {
@@ -284,6 +298,8 @@ open_pipeline (GstQuadConnection *self)
   self->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
   gst_pipeline_use_clock (GST_PIPELINE (self->pipeline), self->host->clock);
   gst_element_set_start_time (self->pipeline, GST_CLOCK_TIME_NONE);
+  if (g_atomic_pointer_get (&http_session))
+    gst_element_set_context (self->pipeline, http_session);
   gst_bus_set_sync_handler (GST_ELEMENT_BUS (self->pipeline), on_message, self, NULL);
   g_signal_connect (self->pipeline, "deep-element-added", G_CALLBACK (on_element_added), self);
   self->opener = g_thread_new ("quadsrc-open", run_opener, self);
@@ -297,6 +313,8 @@ close_pipeline (GstQuadConnection *self)
   if (self->intake)
     gst_quad_intake_free (self->intake);
   self->intake = NULL;
+  if (self->pipeline)
+    keep_http_session (self->pipeline);
   gst_clear_object (&self->pipeline);
 }
 

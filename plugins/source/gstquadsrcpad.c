@@ -70,12 +70,13 @@ gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  if (self->flushing || GST_BUFFER_PTS (buffer) < self->newest) {
+  if (self->flushing) {
     gst_buffer_unref (buffer);
     return;
   }
 
-  self->newest = GST_BUFFER_PTS (buffer);
+  /* Time never runs backwards, even when a source's delay shrinks. */
+  GST_BUFFER_PTS (buffer) = self->newest = MAX (self->newest, GST_BUFFER_PTS (buffer));
   self->ending = FALSE;
   gst_queue_array_push_tail_struct (self->queue, &(Item){ buffer, gst_caps_ref (caps) });
   while (is_overfull (self)) {
