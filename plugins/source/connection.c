@@ -144,7 +144,8 @@ place (GstQuadConnection *self, GstQuadStream *stream, GstBuffer *buffer)
   if (g_atomic_int_get (&self->untimed) || (!timed && self->timeline.live))
     return host_time (self);
 
-  if (timed)
+  /* Some decoders, such as that for GIF, stamp every frame 0. */
+  if (timed && (GST_BUFFER_PTS (buffer) > 0 || time == 0))
     time = gst_segment_to_running_time (&stream->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   if (!GST_CLOCK_TIME_IS_VALID (time))
     return time;

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "plugins/source/cameramode.h"
+#include "plugins/source/gstquadcard.h"
 #include "plugins/source/secrets.h"
 
 #define ALSA_PREFIX "alsa:"
@@ -152,15 +153,7 @@ find_card_problem (const GstQuadSrcSettings *settings)
 static GstElement *
 open_card (const GstQuadSrcSettings *settings, gchar **reason)
 {
-  g_autoptr (GstCaps) preferred = gst_caps_from_string ("audio/x-raw, rate=48000; audio/x-raw");
-  GstElement *card = gst_element_factory_make ("alsasrc", NULL);
-
-  /* The default, "skew", follows the host's clock by dropping and repeating samples. */
-  gst_util_set_object_arg (G_OBJECT (card), "slave-method", "re-timestamp");
-  g_object_set (card, "device", settings->location + strlen (ALSA_PREFIX), "provide-clock", FALSE,
-      "use-driver-timestamps", FALSE, "latency-time",
-      (gint64) GST_TIME_AS_USECONDS (GST_QUAD_AUDIO_LATENCY / 2), NULL);
-  return restrict_to (card, preferred);
+  return gst_quad_card_new (settings->location + strlen (ALSA_PREFIX));
 }
 
 /* Pipeline fragments */
@@ -343,7 +336,7 @@ open_file (const GstQuadSrcSettings *settings, gchar **reason)
 static const Kind kinds[] = {
   { is_fragment, "decodebin", "plugins-base", find_fragment_problem, open_fragment, TRUE,
       "Try the fragment with gst-launch-1.0." },
-  { is_card, "alsasrc", "alsa", find_card_problem, open_card, FALSE,
+  { is_card, "audioconvert", "plugins-base", find_card_problem, open_card, FALSE,
       "Check that the card is plugged in and that \"arecord -L\" lists it." },
   { is_file_url, "uridecodebin", "plugins-base", find_url_problem, open_url, TRUE, FILE_ADVICE },
   { is_url, "uridecodebin", "plugins-base", find_url_problem, open_url, FALSE,

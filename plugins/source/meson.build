@@ -2,5 +2,13 @@
 source_logic = files('cameramode.c', 'secrets.c', 'timeline.c')
 
 plugin_sources += source_logic + files(
-  'connection.c', 'feed.c', 'gstquadsrc.c', 'gstquadsrcpad.c', 'intake.c', 'location.c')
+  'connection.c',
+  'feed.c',
+  'gstquadcard.c',
+  'gstquadsrc.c',
+  'gstquadsrcpad.c',
+  'intake.c',
+  'location.c',
+)
+gst_deps += dependency('alsa', include_type: 'system')
 plugin_elements += 'quadsrc'

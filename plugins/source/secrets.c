@@ -9,8 +9,9 @@
  * user's part runs to the last "@": hiding too much is the lesser harm. */
 #define USER_PART(any) "://[^:/\\s\\[]*:\\K" any "+(?=@)|://\\K[^:/@\\s]+(?=@)"
 #define IN_URL USER_PART (".") "|" SECRET_KEY "[^&]+"
-#define IN_PATH "^(?:\\w+:)\\K[^/]\\S*(?=@)|[?&]" SECRET_KEY "[^&]+" /* a URL without its scheme   \
-                                                                      */
+#define IN_PATH                                                                                    \
+  "^(?:\\w+:)\\K[^/]\\S*(?=@)|[?&]" SECRET_KEY "[^&]+" /* a URL without its scheme                 \
+                                                        */
 #define IN_FRAGMENT USER_PART ("[^\\n ]") "|" SECRET_KEY "(?:\"[^\"]*\"?|'[^']*'?|[^&\\s]+)"
 
 static GRegex *

@@ -1,5 +1,6 @@
-/* What quadsrc says of a location without opening it. */
+/* What quadsrc makes of each kind of location, and what it shows of it. */
 
+#include <gst/audio/audio.h>
 #include <string.h>
 
 #include "plugins/source/secrets.h"
@@ -71,6 +72,23 @@ test_device_that_is_not_there_is_lost (void)
   g_free (source_expect_lost (camera, "neither raw video nor MJPEG"));
 }
 
+/* ALSA's "null" device records silence, as fast as it is read. */
+static void
+test_sound_card_gives_short_buffers (void)
+{
+  g_autoptr (TestPipeline) pipeline = source_play ("alsa:null", AUDIO_SINK "max-buffers=1");
+  g_autoptr (GstSample) sample = test_pipeline_pull (pipeline, "audio");
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  GstAudioInfo info;
+
+  source_expect (pipeline, "connected");
+  g_assert_true (gst_audio_info_from_caps (&info, gst_sample_get_caps (sample)));
+  g_assert_cmpint (info.rate, ==, 48000);
+  g_assert_cmpuint (gst_buffer_get_size (buffer), ==, 480 * info.bpf);
+  g_assert_cmpuint (GST_BUFFER_DURATION (buffer), ==, 10 * GST_MSECOND);
+  source_pull (pipeline, "audio", 10);
+}
+
 static void
 test_passwords_are_hidden (void)
 {
@@ -123,5 +141,6 @@ main (int argc, char **argv)
   g_test_add_func ("/source/passwords-are-hidden", test_passwords_are_hidden);
   g_test_add_func ("/source/passwords-are-hidden-in-the-errors-of-others",
       test_passwords_are_hidden_in_the_errors_of_others);
+  g_test_add_func ("/source/sound-card-gives-short-buffers", test_sound_card_gives_short_buffers);
   return g_test_run ();
 }
