@@ -2,14 +2,8 @@
 
 #pragma once
 
-#include "mixer/layout/layout.h"
+#include "plugins/mix/enums.h"
 #include "plugins/mix/gstquadmixbase.h"
-
-/* The GTypes of QmLayout and QmScaling. */
-#define GST_TYPE_QUAD_MIX_LAYOUT (gst_quad_mix_layout_get_type ())
-#define GST_TYPE_QUAD_MIX_SCALING (gst_quad_mix_scaling_get_type ())
-GType gst_quad_mix_layout_get_type (void);
-GType gst_quad_mix_scaling_get_type (void);
 
 #define GST_TYPE_QUAD_MIX (gst_quad_mix_get_type ())
 G_DECLARE_FINAL_TYPE (GstQuadMix, gst_quad_mix, GST, QUAD_MIX, GstQuadMixBase)

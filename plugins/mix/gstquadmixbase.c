@@ -10,6 +10,10 @@
 #define PLUGGING_POLL (5 * G_TIME_SPAN_MILLISECOND)
 
 typedef struct {
+  /* Pads that were released without ever being linked, oldest first. Guarded by the object lock.
+   * gst-launch requests a pad at each attempt to link a decoder, but sets it up only once. */
+  GQueue tried_pads;
+
   /* The aggregator's thread only. */
   gboolean started;
   gint64 start_deadline; /* monotonic time; 0 until there is something to mix */
@@ -54,6 +58,12 @@ G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstQuadMixBase, gst_quad_mix_base, GST_TYPE_VI
 #define PARENT_CLASS GST_AGGREGATOR_CLASS (gst_quad_mix_base_parent_class)
 /* For going round GstVideoAggregator, where it ties the output to the inputs. */
 #define PLAIN_AGGREGATOR_CLASS GST_AGGREGATOR_CLASS (g_type_class_peek (GST_TYPE_AGGREGATOR))
+
+static GstQuadMixBasePrivate *
+private_of (gpointer self)
+{
+  return gst_quad_mix_base_get_instance_private (self);
+}
 
 static GstCaps *
 gst_quad_mix_base_update_caps (GstVideoAggregator *aggregator, GstCaps *caps)
@@ -141,24 +151,35 @@ gst_quad_mix_base_get_next_time (GstAggregator *aggregator)
   return PARENT_CLASS->get_next_time (aggregator);
 }
 
-/* Files open at their own pace, and the mix must not depend on which was first. */
-static gboolean
-should_delay_start (GstQuadMixBase *self)
+/* When the first input buffer comes, the aggregator winds its output back to the start time, even
+ * if it has been making frames for a minute. Handing it a segment stops that. */
+static void
+pin_output_segment (GstAggregator *aggregator)
 {
-  GstQuadMixBasePrivate *priv = gst_quad_mix_base_get_instance_private (self);
+  GST_OBJECT_LOCK (aggregator);
+  GstSegment segment = GST_AGGREGATOR_PAD (aggregator->srcpad)->segment;
+  GST_OBJECT_UNLOCK (aggregator);
 
-  if (priv->started)
-    return FALSE;
+  gst_aggregator_update_segment (aggregator, &segment);
+}
+
+/* Files open at their own pace, and the mix must not depend on which was first. */
+static void
+try_to_start (GstAggregator *aggregator, gboolean timeout)
+{
+  GstQuadMixBasePrivate *priv = private_of (aggregator);
+  gboolean live = GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (aggregator));
+  gint64 now = g_get_monotonic_time ();
+
   if (priv->start_deadline == 0)
-    priv->start_deadline = g_get_monotonic_time () + PLUGGING_PATIENCE;
-  if (!GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (GST_AGGREGATOR (self))) &&
-      g_get_monotonic_time () < priv->start_deadline &&
-      qm_vacancy_may_be_filled (GST_AGGREGATOR (self)))
+    priv->start_deadline = now + PLUGGING_PATIENCE;
+  if (!live && now < priv->start_deadline && qm_vacancy_may_be_filled (aggregator)) {
     g_usleep (PLUGGING_POLL);
-  else
-    priv->started = TRUE;
-  /* Also the last time, since a pad may have come after the aggregator found them all ready. */
-  return TRUE;
+    return;
+  }
+  if (timeout)
+    pin_output_segment (aggregator);
+  priv->started = TRUE;
 }
 
 static gboolean
@@ -170,7 +191,12 @@ has_ended (GstElement *element, GstPad *pad, gpointer unused)
 static GstFlowReturn
 gst_quad_mix_base_aggregate (GstAggregator *aggregator, gboolean timeout)
 {
-  if (should_delay_start (GST_QUAD_MIX_BASE (aggregator)) || qm_vacancy_recall_pads (aggregator))
+  if (!private_of (aggregator)->started) {
+    try_to_start (aggregator, timeout);
+    /* Even if it has started: a pad may have come since the aggregator found them all ready. */
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
+  }
+  if (qm_vacancy_recall_pads (aggregator))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   /* Left to itself, a mix that is forced live could never finish a recording. */
   if (gst_aggregator_get_force_live (aggregator) &&
@@ -196,10 +222,10 @@ reset_pad (GstElement *element, GstPad *pad, gpointer unused)
 static gboolean
 gst_quad_mix_base_stop (GstAggregator *aggregator)
 {
-  GstQuadMixBasePrivate *priv =
-      gst_quad_mix_base_get_instance_private (GST_QUAD_MIX_BASE (aggregator));
+  GstQuadMixBasePrivate *priv = private_of (aggregator);
 
-  *priv = (GstQuadMixBasePrivate){ 0 };
+  priv->started = FALSE;
+  priv->start_deadline = 0;
   gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), reset_pad, NULL);
   return PARENT_CLASS->stop (aggregator);
 }
@@ -224,6 +250,39 @@ answer_latency_query (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
   return GST_PAD_PROBE_HANDLED;
 }
 
+static void
+remember_tried_pad (GstElement *element, GstPad *pad)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (element));
+  GQueue *pads = &private_of (element)->tried_pads;
+
+  g_queue_push_tail (pads, gst_object_ref (pad));
+  if (pads->length > QM_ROSTER_MAX_MEMBERS)
+    gst_object_unref (g_queue_pop_head (pads));
+}
+
+static gint
+compare_numbers (gconstpointer pad, gconstpointer other)
+{
+  return gst_quad_mix_pad_get_number ((gpointer) pad) !=
+      gst_quad_mix_pad_get_number ((gpointer) other);
+}
+
+static void
+inherit_from_tried_pad (GstAggregator *aggregator, GstQuadMixPad *pad)
+{
+  GST_OBJECT_LOCK (aggregator);
+  GList *link = g_queue_find_custom (&private_of (aggregator)->tried_pads, pad, compare_numbers);
+  g_autoptr (GstQuadMixPad) tried = link ? link->data : NULL;
+
+  if (link)
+    g_queue_delete_link (&private_of (aggregator)->tried_pads, link);
+  GST_OBJECT_UNLOCK (aggregator);
+
+  if (tried)
+    gst_quad_mix_pad_copy_settings (pad, tried);
+}
+
 static GstAggregatorPad *
 gst_quad_mix_base_create_new_pad (
     GstAggregator *aggregator, GstPadTemplate *template, const gchar *name, const GstCaps *caps)
@@ -232,9 +291,11 @@ gst_quad_mix_base_create_new_pad (
 
   if (pad) {
     GST_PAD_SET_ACCEPT_TEMPLATE (pad);
+    GST_PAD_SET_ACCEPT_INTERSECT (pad);
     gst_pad_add_probe (GST_PAD (pad), GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH,
         answer_latency_query, NULL, NULL);
     qm_vacancy_watch_pad (pad);
+    inherit_from_tried_pad (aggregator, GST_QUAD_MIX_PAD (pad));
   }
   return pad;
 }
@@ -247,6 +308,15 @@ gst_quad_mix_base_release_pad (GstElement *element, GstPad *pad)
 
   GST_ELEMENT_CLASS (PLAIN_AGGREGATOR_CLASS)->release_pad (element, pad);
   GST_AGGREGATOR_PAD_GET_CLASS (released)->flush (released, GST_AGGREGATOR (element));
+  if (!qm_vacancy_was_ever_filled (released))
+    remember_tried_pad (element, pad);
+}
+
+static void
+gst_quad_mix_base_finalize (GObject *object)
+{
+  g_queue_clear_full (&private_of (object)->tried_pads, gst_object_unref);
+  G_OBJECT_CLASS (gst_quad_mix_base_parent_class)->finalize (object);
 }
 
 static void
@@ -276,6 +346,7 @@ gst_quad_mix_base_class_init (GstQuadMixBaseClass *klass)
 
   object_class->set_property = gst_quad_mix_base_set_property;
   object_class->get_property = gst_quad_mix_base_get_property;
+  object_class->finalize = gst_quad_mix_base_finalize;
   element_class->release_pad = gst_quad_mix_base_release_pad;
   aggregator_class->create_new_pad = gst_quad_mix_base_create_new_pad;
   aggregator_class->sink_query = gst_quad_mix_base_sink_query;

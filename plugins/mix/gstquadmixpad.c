@@ -80,6 +80,19 @@ gst_quad_mix_pad_set_seat (GstQuadMixPad *self, guint seat)
   return changed;
 }
 
+void
+gst_quad_mix_pad_copy_settings (GstQuadMixPad *self, GstQuadMixPad *other)
+{
+  for (guint id = 1; id < N_PROPS; id++) {
+    g_auto (GValue) value = G_VALUE_INIT;
+
+    if (properties[id]->flags & G_PARAM_WRITABLE) {
+      g_object_get_property (G_OBJECT (other), properties[id]->name, &value);
+      g_object_set_property (G_OBJECT (self), properties[id]->name, &value);
+    }
+  }
+}
+
 gboolean
 gst_quad_mix_pad_set_caps (GstQuadMixPad *self, const GstCaps *caps)
 {
@@ -208,9 +221,11 @@ has_expired (const Picture *picture, gboolean ended, GstClockTime now, GstClockT
 {
   GstClockTime age = now - MIN (picture->shown_at, now);
 
-  if (ended && now >= picture->end && age > 0)
-    return TRUE;
-  return age >= picture->period && age - picture->period >= timeout && age > 0;
+  if (age == 0 || !GST_CLOCK_TIME_IS_VALID (picture->period))
+    return FALSE;
+  if (ended)
+    return now >= picture->end;
+  return age >= picture->period && age - picture->period >= timeout;
 }
 
 static void

@@ -20,6 +20,9 @@ guint gst_quad_mix_pad_get_talk_order (GstQuadMixPad *self);
 /* Returns whether that is a change, which the caller notifies once it holds no lock. */
 gboolean gst_quad_mix_pad_set_seat (GstQuadMixPad *self, guint seat);
 
+/* Sets the writable properties to those of @other. */
+void gst_quad_mix_pad_copy_settings (GstQuadMixPad *self, GstQuadMixPad *other);
+
 /* The rest is for the aggregator's thread. */
 
 /* Describes the buffers that follow. */

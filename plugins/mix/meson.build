@@ -1,5 +1,6 @@
 plugin_sources += files(
   'caption.c',
+  'enums.c',
   'formats.c',
   'gstquadmix.c',
   'gstquadmixbase.c',

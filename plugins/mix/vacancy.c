@@ -3,14 +3,16 @@
 #define EXCUSE_EVENT "quadmix-excuse"
 
 typedef enum {
-  AWAITED,
+  UNUSED,        /* vacant, but the aggregator waits for it */
   BEING_EXCUSED, /* an EXCUSE_EVENT is on its way through the pad's queue */
   EXCUSED,
+  OCCUPIED,
 } State;
 
 typedef struct {
-  GMutex lock; /* taken before the aggregator's locks */
-  gint state;  /* a State; atomic, and changed to or from EXCUSED under the lock */
+  GMutex lock;       /* taken before the aggregator's locks */
+  gint state;        /* a State; atomic, and changed to or from EXCUSED under the lock */
+  gint was_occupied; /* atomic */
 } Vacancy;
 
 typedef struct {
@@ -46,24 +48,40 @@ apply_event (GstAggregator *aggregator, gpointer pad, GstEvent *event)
       ->sink_event (aggregator, pad, event);
 }
 
-static gboolean
-recall_pad (GstElement *element, GstPad *pad, gpointer unused)
+/* With the vacancy's lock. */
+static void
+change_state (GstElement *element, GstPad *pad, State state)
 {
-  Vacancy *vacancy = vacancy_of (pad);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
-
-  if (g_atomic_int_exchange (&vacancy->state, AWAITED) == EXCUSED)
+  /* A new stream is what takes back an end. */
+  if (g_atomic_int_exchange (&vacancy_of (pad)->state, state) == EXCUSED)
     apply_event (GST_AGGREGATOR (element), pad, gst_event_new_stream_start ("vacant"));
-  return TRUE;
 }
 
 static void
-on_linked (GstPad *pad)
+occupy (GstPad *pad)
 {
+  Vacancy *vacancy = vacancy_of (pad);
   g_autoptr (GstElement) element = gst_pad_get_parent_element (pad);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
 
+  g_atomic_int_set (&vacancy->was_occupied, TRUE);
   if (element)
-    recall_pad (element, pad, NULL);
+    change_state (element, pad, OCCUPIED);
+}
+
+static void
+vacate (GstPad *pad)
+{
+  g_atomic_int_compare_and_exchange (&vacancy_of (pad)->state, OCCUPIED, UNUSED);
+}
+
+/* A pad can also be fed without a link, by gst_pad_send_event() and gst_pad_chain(). */
+static GstPadProbeReturn
+on_event (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+  if (GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) == GST_EVENT_STREAM_START)
+    occupy (pad);
+  return GST_PAD_PROBE_OK;
 }
 
 void
@@ -73,27 +91,34 @@ qm_vacancy_watch_pad (GstAggregatorPad *pad)
 
   g_mutex_init (&vacancy->lock);
   g_object_set_qdata_full (G_OBJECT (pad), vacancy_quark (), vacancy, vacancy_free);
-  g_signal_connect (pad, "linked", G_CALLBACK (on_linked), NULL);
+  g_signal_connect (pad, "linked", G_CALLBACK (occupy), NULL);
+  g_signal_connect (pad, "unlinked", G_CALLBACK (vacate), NULL);
+  gst_pad_add_probe (GST_PAD (pad), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event, NULL, NULL);
+}
+
+gboolean
+qm_vacancy_was_ever_filled (GstAggregatorPad *pad)
+{
+  return g_atomic_int_get (&vacancy_of (pad)->was_occupied);
 }
 
 /* A pad that was unlinked after its stream ended is not vacant: it has ended. */
-static gboolean
-is_vacant (GstPad *pad)
+static State
+state_of (GstPad *pad)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (pad));
 
-  return !GST_PAD_PEER (pad) && !GST_PAD_IS_EOS (pad);
+  return GST_PAD_IS_EOS (pad) ? OCCUPIED : g_atomic_int_get (&vacancy_of (pad)->state);
 }
 
 static gboolean
 count_pad (GstElement *element, GstPad *pad, gpointer data)
 {
   Census *census = data;
+  State state = state_of (pad);
 
-  if (!is_vacant (pad))
-    census->n_occupied++;
-  else if (g_atomic_int_get (&vacancy_of (pad)->state) == EXCUSED)
-    census->n_excused++;
+  census->n_occupied += state == OCCUPIED;
+  census->n_excused += state == EXCUSED;
   return TRUE;
 }
 
@@ -121,12 +146,12 @@ static gboolean
 excuse_pad (GstElement *element, GstPad *pad, gpointer unused)
 {
   GstAggregatorPad *input = GST_AGGREGATOR_PAD (pad);
+  State state = state_of (pad);
 
-  if (is_vacant (pad) && !gst_aggregator_pad_is_eos (input) &&
-      !gst_aggregator_pad_has_buffer (input)) {
-    g_atomic_int_set (&vacancy_of (pad)->state, BEING_EXCUSED);
+  if (state != OCCUPIED && !gst_aggregator_pad_is_eos (input) &&
+      !gst_aggregator_pad_has_buffer (input) &&
+      g_atomic_int_compare_and_exchange (&vacancy_of (pad)->state, state, BEING_EXCUSED))
     gst_element_call_async (element, queue_excuse, gst_object_ref (pad), gst_object_unref);
-  }
   return TRUE;
 }
 
@@ -147,10 +172,19 @@ qm_vacancy_take_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEven
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
 
   /* A link since the event was queued has cancelled it: there may be buffers behind it. */
-  if (is_vacant (GST_PAD (pad)) &&
-      g_atomic_int_compare_and_exchange (&vacancy->state, BEING_EXCUSED, EXCUSED))
+  if (g_atomic_int_compare_and_exchange (&vacancy->state, BEING_EXCUSED, EXCUSED))
     apply_event (aggregator, pad, gst_event_new_eos ());
   gst_event_unref (event);
+  return TRUE;
+}
+
+static gboolean
+recall_pad (GstElement *element, GstPad *pad, gpointer unused)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy_of (pad)->lock);
+
+  if (state_of (pad) == EXCUSED)
+    change_state (element, pad, UNUSED);
   return TRUE;
 }
 

@@ -10,6 +10,8 @@
 /* Call once for each new sink pad. */
 void qm_vacancy_watch_pad (GstAggregatorPad *pad);
 
+gboolean qm_vacancy_was_ever_filled (GstAggregatorPad *pad);
+
 /* Call before the aggregator waits. Does nothing while all its pads are vacant. */
 void qm_vacancy_excuse_pads (GstAggregator *aggregator);
 
