@@ -1,0 +1,1 @@
+element_tests += ['mix/files', 'mix/live', 'mix/pictures', 'mix/seats']
