@@ -99,6 +99,16 @@ gst_quad_mix_base_sink_event_pre_queue (
   return PARENT_CLASS->sink_event_pre_queue (aggregator, pad, event);
 }
 
+/* The aggregator asks again only at a pad's first buffer, and so would not keep time for a live
+ * camera that never sends one. */
+static void
+refresh_latency (GstAggregator *aggregator)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+
+  PARENT_CLASS->src_query (aggregator, query);
+}
+
 static gboolean
 gst_quad_mix_base_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
@@ -108,6 +118,7 @@ gst_quad_mix_base_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, 
     g_autoptr (GstEvent) caps_event = event;
     GstCaps *caps;
 
+    refresh_latency (aggregator);
     gst_event_parse_caps (caps_event, &caps);
     return gst_quad_mix_pad_set_caps (GST_QUAD_MIX_PAD (pad), caps);
   }
@@ -182,6 +193,22 @@ try_to_start (GstAggregator *aggregator, gboolean timeout)
   priv->started = TRUE;
 }
 
+/* The aggregator uses up a gap in one frame, however long it is, and then waits for what follows.
+ * Putting the rest back lets the other inputs go on. */
+static gboolean
+requeue_gap (GstElement *element, GstPad *sink, gpointer unused)
+{
+  GstAggregator *aggregator = GST_AGGREGATOR (element);
+  GstAggregatorPad *pad = GST_AGGREGATOR_PAD (sink);
+  const GstVideoInfo *output = &GST_VIDEO_AGGREGATOR (element)->info;
+  g_autoptr (GstEvent) gap = gst_quad_mix_pad_get_rest_of_gap (GST_QUAD_MIX_PAD (pad), aggregator,
+      gst_util_uint64_scale_int (GST_SECOND, output->fps_d, MAX (output->fps_n, 1)));
+
+  if (gap && !gst_aggregator_pad_is_eos (pad) && !gst_aggregator_pad_has_buffer (pad))
+    PLAIN_AGGREGATOR_CLASS->sink_event (aggregator, pad, g_steal_pointer (&gap));
+  return TRUE;
+}
+
 static gboolean
 has_ended (GstElement *element, GstPad *pad, gpointer unused)
 {
@@ -202,7 +229,12 @@ gst_quad_mix_base_aggregate (GstAggregator *aggregator, gboolean timeout)
   if (gst_aggregator_get_force_live (aggregator) &&
       gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), has_ended, NULL))
     return GST_FLOW_EOS;
-  return PARENT_CLASS->aggregate (aggregator, timeout);
+
+  GstFlowReturn flow = PARENT_CLASS->aggregate (aggregator, timeout);
+
+  if (!timeout)
+    gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), requeue_gap, NULL);
+  return flow;
 }
 
 static gboolean

@@ -11,6 +11,7 @@
 
 typedef struct {
   GstBuffer *buffer; /* NULL for no picture */
+  gboolean is_gap;
   GstVideoInfo info;
   GstClockTime start, end; /* running times, by the camera's timestamps */
   GstClockTime period;     /* until the next picture is due; NONE for a still */
@@ -187,7 +188,8 @@ on_buffer_consumed (GstQuadMixPad *self, GstBuffer *buffer)
     next.period = GST_CLOCK_TIME_NONE;
 
   /* A GAP event arrives as an empty buffer. */
-  if (gst_buffer_get_size (buffer) > 0 && next.info.width > 0)
+  next.is_gap = gst_buffer_get_size (buffer) == 0;
+  if (!next.is_gap && next.info.width > 0)
     next.buffer = gst_buffer_ref (buffer);
   gst_clear_buffer (&self->picture.buffer);
   self->picture = next;
@@ -202,6 +204,24 @@ gst_quad_mix_pad_skip_buffer (GstAggregatorPad *pad, GstAggregator *aggregator, 
   return GST_BUFFER_PTS_IS_VALID (buffer) &&
       find_running_times (GST_QUAD_MIX_PAD (pad), buffer, &picture) &&
       picture.end < output_time (aggregator);
+}
+
+GstEvent *
+gst_quad_mix_pad_get_rest_of_gap (
+    GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime at_least)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  const GstSegment *segment = &GST_AGGREGATOR_PAD (self)->segment;
+  GstClockTime now = output_time (aggregator);
+
+  if (!self->picture.is_gap || self->picture.end < now + at_least)
+    return NULL;
+
+  GstClockTime from = gst_segment_position_from_running_time (segment, GST_FORMAT_TIME, now);
+  GstClockTime to =
+      gst_segment_position_from_running_time (segment, GST_FORMAT_TIME, self->picture.end);
+
+  return from < to && GST_CLOCK_TIME_IS_VALID (to) ? gst_event_new_gap (from, to - from) : NULL;
 }
 
 static gboolean
@@ -304,6 +324,7 @@ forget_picture (GstQuadMixPad *self)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
 
   gst_clear_buffer (&self->picture.buffer);
+  self->picture.is_gap = FALSE;
   self->picture.start = self->next_stamp = GST_CLOCK_TIME_NONE;
 }
 

@@ -32,6 +32,11 @@ gboolean gst_quad_mix_pad_set_caps (GstQuadMixPad *self, const GstCaps *caps);
 GstBuffer *gst_quad_mix_pad_stamp (
     GstQuadMixPad *self, GstAggregator *aggregator, GstBuffer *buffer);
 
+/* If the last thing taken from the pad was a gap that goes on for @at_least past the aggregator's
+ * position, a GAP event for that part. Otherwise NULL. */
+GstEvent *gst_quad_mix_pad_get_rest_of_gap (
+    GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime at_least);
+
 /* Decides whether the camera has a signal in the frame at running time @now. Returns whether
  * that is a change. */
 gboolean gst_quad_mix_pad_update_signal (

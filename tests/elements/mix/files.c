@@ -130,11 +130,11 @@ test_gap_is_no_picture_and_lets_the_mix_advance (void)
   rig_step (rig, 3);
   gst_pad_push_event (camera->source, gst_event_new_gap (100 * GST_MSECOND, 100 * GST_MSECOND));
   camera->silent = TRUE;
-  camera_push (camera, flat_buffer (BLUE), 6, RIG_RATE);
   for (guint i = 0; i < 3; i++) {
     rig_step (rig, 1);
     assert_quad (rig->frame, NO_SIGNAL, GREEN, BLACK, BLACK);
   }
+  camera_push (camera, flat_buffer (BLUE), 6, RIG_RATE);
   rig_step (rig, 1);
   assert_quad (rig->frame, BLUE, GREEN, BLACK, BLACK);
 }

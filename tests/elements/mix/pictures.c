@@ -230,6 +230,26 @@ test_padding_is_not_shown (void)
       find_color (rig->frame, (QmRect){ 0, 0, 160, 90 }, WHITE, 1, NULL), ==, 160 * 90);
 }
 
+static gboolean
+refuse_map (GstVideoMeta *meta, guint plane, GstMapInfo *info, gpointer *data, gint *stride,
+    GstMapFlags flags)
+{
+  g_assert_not_reached ();
+}
+
+static void
+test_camera_that_is_not_shown_is_not_mapped (void)
+{
+  g_autoptr (Rig) rig = rig_new (FALSE, "layout=solo");
+  GstBuffer *buffer = flat_buffer (GREEN);
+
+  gst_buffer_add_video_meta (buffer, 0, GST_VIDEO_FORMAT_BGRx, 32, 18)->map = refuse_map;
+  rig_add (rig, 0, RED);
+  camera_push (rig_connect (rig, 1, RIG_CAMERA_CAPS), buffer, 0, RIG_RATE);
+  rig_step (rig, 1);
+  assert_quad (rig->frame, RED, RED, RED, RED);
+}
+
 /* The top field is white and the bottom one black, so the colour tells which was read. */
 static GstBuffer *
 combed_buffer (guint flags)
@@ -402,5 +422,7 @@ main (int argc, char **argv)
   g_test_add_func ("/mix/pictures/notices-are-written", test_notices_are_written);
   g_test_add_func ("/mix/pictures/tiny-output-survives-every-decoration",
       test_tiny_output_survives_every_decoration);
+  g_test_add_func ("/mix/pictures/camera-that-is-not-shown-is-not-mapped",
+      test_camera_that_is_not_shown_is_not_mapped);
   return g_test_run ();
 }
