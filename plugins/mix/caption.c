@@ -121,7 +121,7 @@ draw_muted_mark (cairo_t *cr, const Design *design)
 static QmOverlay *
 draw (const Design *design, const QmCanvas *canvas, gint width, gint height)
 {
-  g_autofree guint32 *argb = g_new0 (guint32, width * height);
+  guint32 *argb = g_new0 (guint32, width * height);
   cairo_surface_t *surface = cairo_image_surface_create_for_data (
       (guchar *) argb, CAIRO_FORMAT_ARGB32, width, height, width * sizeof *argb);
   cairo_t *cr = cairo_create (surface);
@@ -134,7 +134,11 @@ draw (const Design *design, const QmCanvas *canvas, gint width, gint height)
   cairo_destroy (cr);
   cairo_surface_finish (surface);
   cairo_surface_destroy (surface);
-  return qm_overlay_new (&canvas->picture.format, argb, width, height);
+
+  QmOverlay *overlay = qm_overlay_new (&canvas->picture.format, argb, width, height);
+
+  g_free (argb);
+  return overlay;
 }
 
 static gint

@@ -5,6 +5,7 @@
 
 #include "plugins/mix/formats.h"
 #include "plugins/mix/gstquadmixpad.h"
+#include "plugins/mix/lock.h"
 
 #define DEFAULT_DWELL (5 * GST_SECOND)
 #define DEFAULT_SIGNAL_TIMEOUT (500 * GST_MSECOND)
@@ -185,7 +186,7 @@ featured_seat (GstQuadMix *self, GstClockTime now)
 static void
 compose_scene (GstQuadMix *self, const QmShape *screen, GstClockTime now, Scene *scene)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
   gboolean idle = TRUE;
 
   if (self->seating == SEATING_BY_NUMBER)
@@ -360,7 +361,7 @@ static void
 gst_quad_mix_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstQuadMix *self = GST_QUAD_MIX (object);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   switch (id) {
     case PROP_LAYOUT:

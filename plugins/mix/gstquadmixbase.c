@@ -2,6 +2,7 @@
 
 #include "plugins/mix/formats.h"
 #include "plugins/mix/gstquadmixpad.h"
+#include "plugins/mix/lock.h"
 #include "plugins/mix/vacancy.h"
 
 /* How long the first frame waits for decoders that may yet link to the mix, and how often it
@@ -31,7 +32,7 @@ static GstStaticPadTemplate src_template =
 static GObject *
 get_child_by_index (GstChildProxy *proxy, guint index)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (proxy));
+  QM_HOLD_OBJECT_LOCK (proxy);
   GObject *pad = g_list_nth_data (GST_ELEMENT (proxy)->sinkpads, index);
 
   return pad ? g_object_ref (pad) : NULL;
@@ -40,7 +41,7 @@ get_child_by_index (GstChildProxy *proxy, guint index)
 static guint
 get_children_count (GstChildProxy *proxy)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (proxy));
+  QM_HOLD_OBJECT_LOCK (proxy);
 
   return GST_ELEMENT (proxy)->numsinkpads;
 }
@@ -63,6 +64,12 @@ static GstQuadMixBasePrivate *
 private_of (gpointer self)
 {
   return gst_quad_mix_base_get_instance_private (self);
+}
+
+static gboolean
+is_live (GstAggregator *aggregator)
+{
+  return GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (aggregator));
 }
 
 static GstCaps *
@@ -179,12 +186,12 @@ static void
 try_to_start (GstAggregator *aggregator, gboolean timeout)
 {
   GstQuadMixBasePrivate *priv = private_of (aggregator);
-  gboolean live = GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (aggregator));
   gint64 now = g_get_monotonic_time ();
 
   if (priv->start_deadline == 0)
     priv->start_deadline = now + PLUGGING_PATIENCE;
-  if (!live && now < priv->start_deadline && qm_vacancy_may_be_filled (aggregator)) {
+  if (!is_live (aggregator) && now < priv->start_deadline &&
+      qm_vacancy_may_be_filled (aggregator)) {
     g_usleep (PLUGGING_POLL);
     return;
   }
@@ -204,7 +211,8 @@ requeue_gap (GstElement *element, GstPad *sink, gpointer unused)
   g_autoptr (GstEvent) gap = gst_quad_mix_pad_get_rest_of_gap (GST_QUAD_MIX_PAD (pad), aggregator,
       gst_util_uint64_scale_int (GST_SECOND, output->fps_d, MAX (output->fps_n, 1)));
 
-  if (gap && !gst_aggregator_pad_is_eos (pad) && !gst_aggregator_pad_has_buffer (pad))
+  if (gap && !is_live (aggregator) && !gst_aggregator_pad_is_eos (pad) &&
+      !gst_aggregator_pad_has_buffer (pad))
     PLAIN_AGGREGATOR_CLASS->sink_event (aggregator, pad, g_steal_pointer (&gap));
   return TRUE;
 }
@@ -285,7 +293,7 @@ answer_latency_query (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
 static void
 remember_tried_pad (GstElement *element, GstPad *pad)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (element));
+  QM_HOLD_OBJECT_LOCK (element);
   GQueue *pads = &private_of (element)->tried_pads;
 
   g_queue_push_tail (pads, gst_object_ref (pad));

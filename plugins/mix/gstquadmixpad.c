@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#include "plugins/mix/lock.h"
+
 /* The longest pause that is taken for the pace of a camera that states none. */
 #define MAX_GUESSED_PERIOD (2 * GST_SECOND)
 
@@ -58,7 +60,7 @@ gst_quad_mix_pad_get_number (GstQuadMixPad *self)
 gboolean
 gst_quad_mix_pad_is_joined (GstQuadMixPad *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   return self->joined;
 }
@@ -66,7 +68,7 @@ gst_quad_mix_pad_is_joined (GstQuadMixPad *self)
 guint
 gst_quad_mix_pad_get_talk_order (GstQuadMixPad *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   return self->talk_order;
 }
@@ -74,7 +76,7 @@ gst_quad_mix_pad_get_talk_order (GstQuadMixPad *self)
 gboolean
 gst_quad_mix_pad_set_seat (GstQuadMixPad *self, guint seat)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
   gboolean changed = seat != self->seat;
 
   self->seat = seat;
@@ -131,7 +133,7 @@ output_time (GstAggregator *aggregator)
 GstBuffer *
 gst_quad_mix_pad_stamp (GstQuadMixPad *self, GstAggregator *aggregator, GstBuffer *buffer)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
   const GstSegment *segment = &GST_AGGREGATOR_PAD (self)->segment;
   GstClockTime duration = stated_duration (self, buffer);
 
@@ -173,7 +175,7 @@ find_running_times (GstQuadMixPad *self, GstBuffer *buffer, Picture *picture)
 static void
 on_buffer_consumed (GstQuadMixPad *self, GstBuffer *buffer)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
   Picture next = { .info = self->info, .shown_at = GST_CLOCK_TIME_NONE };
   GstClockTime last_start = self->picture.start;
 
@@ -210,7 +212,7 @@ GstEvent *
 gst_quad_mix_pad_get_rest_of_gap (
     GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime at_least)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
   const GstSegment *segment = &GST_AGGREGATOR_PAD (self)->segment;
   GstClockTime now = output_time (aggregator);
 
@@ -294,7 +296,7 @@ gst_quad_mix_pad_update_signal (
 void
 gst_quad_mix_pad_get_view (GstQuadMixPad *self, QmCameraView *view)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   *view = (QmCameraView){
     .buffer = self->picture.buffer ? gst_buffer_ref (self->picture.buffer) : NULL,
@@ -308,7 +310,7 @@ gst_quad_mix_pad_get_view (GstQuadMixPad *self, QmCameraView *view)
 GstSample *
 gst_quad_mix_pad_get_sample (GstQuadMixPad *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   if (!self->picture.buffer)
     return NULL;
@@ -321,7 +323,7 @@ gst_quad_mix_pad_get_sample (GstQuadMixPad *self)
 static void
 forget_picture (GstQuadMixPad *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   gst_clear_buffer (&self->picture.buffer);
   self->picture.is_gap = FALSE;
@@ -400,7 +402,7 @@ static void
 gst_quad_mix_pad_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstQuadMixPad *self = GST_QUAD_MIX_PAD (object);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (self));
+  QM_HOLD_OBJECT_LOCK (self);
 
   switch (id) {
     case PROP_JOINED:

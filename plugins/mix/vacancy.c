@@ -1,5 +1,7 @@
 #include "plugins/mix/vacancy.h"
 
+#include "plugins/mix/lock.h"
+
 #define EXCUSE_EVENT "quadmix-excuse"
 
 typedef enum {
@@ -62,7 +64,7 @@ occupy (GstPad *pad)
 {
   Vacancy *vacancy = vacancy_of (pad);
   g_autoptr (GstElement) element = gst_pad_get_parent_element (pad);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
+  QM_HOLD_MUTEX (&vacancy->lock);
 
   g_atomic_int_set (&vacancy->was_occupied, TRUE);
   if (element)
@@ -106,7 +108,7 @@ qm_vacancy_was_ever_filled (GstAggregatorPad *pad)
 static State
 state_of (GstPad *pad)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (pad));
+  QM_HOLD_OBJECT_LOCK (pad);
 
   return GST_PAD_IS_EOS (pad) ? OCCUPIED : g_atomic_int_get (&vacancy_of (pad)->state);
 }
@@ -169,7 +171,7 @@ qm_vacancy_take_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEven
     return FALSE;
 
   Vacancy *vacancy = vacancy_of (pad);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy->lock);
+  QM_HOLD_MUTEX (&vacancy->lock);
 
   /* A link since the event was queued has cancelled it: there may be buffers behind it. */
   if (g_atomic_int_compare_and_exchange (&vacancy->state, BEING_EXCUSED, EXCUSED))
@@ -181,7 +183,7 @@ qm_vacancy_take_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEven
 static gboolean
 recall_pad (GstElement *element, GstPad *pad, gpointer unused)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&vacancy_of (pad)->lock);
+  QM_HOLD_MUTEX (&vacancy_of (pad)->lock);
 
   if (state_of (pad) == EXCUSED)
     change_state (element, pad, UNUSED);
@@ -228,7 +230,7 @@ find_plugging_bin (gconstpointer item, gconstpointer aggregator)
       gst_object_has_as_ancestor ((gpointer) aggregator, (gpointer) element))
     return 1;
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (GST_OBJECT_GET_LOCK (element));
+  QM_HOLD_OBJECT_LOCK (element);
 
   return GST_STATE (element) >= GST_STATE_PAUSED ||
       GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_SINK | GST_ELEMENT_FLAG_LOCKED_STATE);

@@ -47,9 +47,10 @@ test_replay_gives_the_same_frames (void)
 {
   g_autoptr (TestPipeline) pipeline = test_pipeline_new ("quadmix name=mix ! " OUTPUT SOURCE (
       "ball", 40, 60) "queue ! mix.sink_0 " SOURCE ("ball", 25, 25) "mix.sink_1 ");
-  g_autoptr (GstPad) unlinked =
-      gst_element_request_pad_simple (test_pipeline_child (pipeline, "mix"), "sink_2");
   guint n_frames;
+
+  request_unlinked_pad (pipeline);
+
   g_autofree gchar *first = digest (pipeline, &n_frames);
 
   g_assert_cmpuint (n_frames, ==, 30);
@@ -87,9 +88,8 @@ test_seek_works_beside_an_unlinked_pad (void)
 {
   g_autoptr (TestPipeline) pipeline = test_pipeline_new ("quadmix name=mix ! " OUTPUT SOURCE (
       "red", -1, 15) "mix.sink_0 " SOURCE ("blue", -1, 25) "mix.sink_1 ");
-  g_autoptr (GstPad) unlinked =
-      gst_element_request_pad_simple (test_pipeline_child (pipeline, "mix"), "sink_2");
 
+  request_unlinked_pad (pipeline);
   test_pipeline_play (pipeline);
   gst_sample_unref (test_pipeline_pull (pipeline, "out"));
   for (GstClockTime to = 9 * GST_SECOND; to > 0; to -= 3 * GST_SECOND) {

@@ -178,9 +178,8 @@ test_mix_ends_with_its_last_camera_even_when_forced_live (void)
   g_autoptr (TestPipeline) pipeline = test_pipeline_new (
       "videotestsrc is-live=true num-buffers=3 ! quadmix name=mix force-live=true ! "
       "video/x-raw,width=64 ! fakesink");
-  g_autoptr (GstPad) unlinked =
-      gst_element_request_pad_simple (test_pipeline_child (pipeline, "mix"), "sink_%u");
 
+  request_unlinked_pad (pipeline);
   test_pipeline_play (pipeline);
   g_assert_null (test_pipeline_next_message (pipeline, "none"));
 }

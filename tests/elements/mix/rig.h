@@ -254,6 +254,14 @@ rig_set (Rig *rig, guint number, const gchar *flag, gboolean value)
   g_object_set (rig->cameras[number].pad, flag, value, NULL);
 }
 
+/* For a pipeline of its own, whose mix is called "mix". */
+static inline void
+request_unlinked_pad (TestPipeline *pipeline)
+{
+  gst_object_unref (
+      gst_element_request_pad_simple (test_pipeline_child (pipeline, "mix"), "sink_%u"));
+}
+
 /* The colour of a quadrant, clear of any text. */
 static inline guint32
 quadrant_color (GstSample *frame, guint seat)
