@@ -4,6 +4,7 @@ plugin_sources += files(
   'gstquadmeetingpad.c',
   'stages.c',
   'startgate.c',
+  'stations.c',
   'structures.c',
   'wiring.c',
 )
