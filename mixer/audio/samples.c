@@ -24,11 +24,11 @@ qm_samples_to_s16 (gint16 *out, const gfloat *in, gsize n)
 }
 
 void
-qm_samples_sanitize (gfloat *out, const gfloat *in, gsize n)
+qm_samples_sanitize (gfloat *samples, gsize n)
 {
 #pragma omp simd
   for (gsize i = 0; i < n; i++)
-    out[i] = fabsf (in[i]) <= LOUDEST && fabsf (in[i]) >= FAINTEST ? in[i] : 0;
+    samples[i] = fabsf (samples[i]) <= LOUDEST && fabsf (samples[i]) >= FAINTEST ? samples[i] : 0;
 }
 
 void

@@ -12,9 +12,9 @@ void qm_samples_from_s16 (gfloat *out, const gint16 *in, gsize n);
 /* Rounds to nearest. @in must be within full scale, as a limiter leaves it. */
 void qm_samples_to_s16 (gint16 *out, const gfloat *in, gsize n);
 
-/* Copies, but silences what is no sound (NaN, or 60 dB over full scale), as one such sample would
- * poison every sum and filter that it reaches. @out may be @in. */
-void qm_samples_sanitize (gfloat *out, const gfloat *in, gsize n);
+/* Silences what is no sound (NaN, or 60 dB over full scale), as one such sample would
+ * poison every sum and filter that it reaches. */
+void qm_samples_sanitize (gfloat *samples, gsize n);
 
 void qm_samples_add (gdouble *sum, const gfloat *in, gsize n);
 /* The sum without @own, or all of it if that is NULL. */

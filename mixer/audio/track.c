@@ -16,10 +16,10 @@
 #define BREAK_LIVE 0.2
 /* Time constants: of the filter on timestamp jitter, and of the correction. */
 #define SMOOTHING 2.0
-#define CORRECTION 2.0
+#define CORRECTION 1.0
 /* A smaller error starts no correction. Sound that lags by more than the larger is cut instead. */
 #define ERROR_IGNORED 0.001
-#define ERROR_CUT 0.1
+#define ERROR_CUT 0.25
 
 struct QmTrack {
   gint rate;

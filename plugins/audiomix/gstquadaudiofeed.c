@@ -25,7 +25,7 @@ convert (GstQuadAudioFeed *self, const GstQuadAudioBlock *block, gpointer *plane
   }
   gst_quad_audio_convert_run (self->convert, planes, frames, self->samples);
   if (GST_AUDIO_INFO_IS_FLOAT (&self->info))
-    qm_samples_sanitize (self->samples, self->samples, n_samples);
+    qm_samples_sanitize (self->samples, n_samples);
   packet->samples = self->samples;
 }
 

@@ -110,9 +110,10 @@ drop_written (GstQuadAudioMixPad *self)
 static gboolean
 wants_buffer (GstQuadAudioMixPad *self)
 {
-  return !self->written || !can_fill_block (self) ||
-      (g_atomic_int_get (&self->upstream_is_live) &&
-          g_atomic_pointer_get (&self->newest) != self->written);
+  if (!self->written || !can_fill_block (self))
+    return TRUE;
+  return g_atomic_int_get (&self->upstream_is_live) &&
+      g_atomic_pointer_get (&self->newest) != self->written;
 }
 
 gint64
@@ -140,24 +141,6 @@ gst_quad_audio_mix_pad_fill (GstQuadAudioMixPad *self, const GstQuadAudioBlock *
     self->written = g_steal_pointer (&buffer);
   }
   return qm_track_available (self->feed.track);
-}
-
-/* While a dead input holds up a block, the others' queues would not hold a block of very short
- * buffers. GstAggregator offers each one here as it comes. */
-static gboolean
-gst_quad_audio_mix_pad_skip_buffer (GstAggregatorPad *pad, GstAggregator *mix, GstBuffer *buffer)
-{
-  GstQuadAudioMixPad *self = GST_QUAD_AUDIO_MIX_PAD (pad);
-
-  if (self->written || !has_track (self) || self->feed.info.rate == 0)
-    return FALSE;
-
-  gint64 frames =
-      gst_util_uint64_scale_int_ceil (gst_buffer_get_size (buffer) / self->feed.info.bpf,
-          self->block->info.rate, self->feed.info.rate);
-
-  return frames > 0 && qm_track_available (self->feed.track) + frames < self->block->frames &&
-      write_buffer (self, buffer);
 }
 
 const gfloat *
@@ -232,8 +215,10 @@ ask_latency (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
   if (peer && gst_pad_query (peer, query))
     gst_query_parse_latency (query, &live, &min, NULL);
   g_atomic_int_set (&GST_QUAD_AUDIO_MIX_PAD (pad)->upstream_is_live, live);
-  /* No maximum, as the track holds what the source cannot. */
-  gst_query_set_latency (query, live, min, GST_CLOCK_TIME_NONE);
+  /* GstAggregator's queues are as long as the minimum, and must last from one block to the next.
+   * There is no maximum, as the track holds what the source cannot. */
+  gst_query_set_latency (
+      query, live, live ? MAX (min, GST_QUAD_AUDIO_BLOCK_TIME) : min, GST_CLOCK_TIME_NONE);
   return GST_PAD_PROBE_HANDLED;
 }
 
@@ -292,7 +277,6 @@ gst_quad_audio_mix_pad_class_init (GstQuadAudioMixPadClass *klass)
   object_class->constructed = gst_quad_audio_mix_pad_constructed;
   object_class->finalize = gst_quad_audio_mix_pad_finalize;
   pad_class->flush = gst_quad_audio_mix_pad_flush;
-  pad_class->skip_buffer = gst_quad_audio_mix_pad_skip_buffer;
 
   gst_quad_audio_volume_install (object_class,
       "How loud the others hear this input (1 = unchanged)", "Keep this input out of every output");

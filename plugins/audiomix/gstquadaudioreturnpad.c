@@ -11,13 +11,13 @@ struct _GstQuadAudioReturnPad {
 
   /* Object lock. */
   GstQuadAudioVolume volume;
-  GstBuffer *preroll; /* being pushed by another thread */
-  GCond prerolled;
+  gpointer pending; /* a buffer or event being pushed by another thread */
+  GCond pushed;
 
   /* Mixing thread. */
   GstQuadAudioOutput output;
   GstAudioInfo mix_info; /* when we last negotiated */
-  gboolean has_segment, has_pushed;
+  gboolean has_segment, has_pushed, has_ended;
 };
 
 G_DEFINE_FINAL_TYPE (GstQuadAudioReturnPad, gst_quad_audio_return_pad, GST_TYPE_PAD)
@@ -40,40 +40,44 @@ gst_quad_audio_return_pad_get_number (GstQuadAudioReturnPad *self)
 }
 
 static void
-push_preroll (GstElement *mix, gpointer pad)
+push_pending (GstElement *mix, gpointer pad)
 {
   GstQuadAudioReturnPad *self = pad;
 
-  gst_pad_push (pad, self->preroll);
+  if (GST_IS_EVENT (self->pending))
+    gst_pad_push_event (pad, self->pending);
+  else
+    gst_pad_push (pad, self->pending);
   GST_OBJECT_LOCK (self);
-  self->preroll = NULL;
-  g_cond_broadcast (&self->prerolled);
+  self->pending = NULL;
+  g_cond_broadcast (&self->pushed);
   GST_OBJECT_UNLOCK (self);
 }
 
-/* A sink holds the thread that brings its first buffer until all sinks have theirs. So that buffer
- * goes by a thread of its own, and the outputs need no queues to start. */
+/* A sink holds the thread that brings its first buffer until all sinks have theirs, and the one
+ * that brings EOS until it has played out. So those go by a thread of their own, and the outputs
+ * need no queues to start and end. */
 static void
-start_preroll (GstQuadAudioReturnPad *self, GstBuffer *buffer)
+push_aside (GstQuadAudioReturnPad *self, gpointer buffer_or_event)
 {
   g_autoptr (GstElement) mix = gst_pad_get_parent_element (GST_PAD (self));
 
   if (!mix) {
-    gst_buffer_unref (buffer);
+    gst_mini_object_unref (buffer_or_event);
     return;
   }
   GST_OBJECT_LOCK (self);
-  self->preroll = buffer;
+  self->pending = buffer_or_event;
   GST_OBJECT_UNLOCK (self);
-  gst_element_call_async (mix, push_preroll, gst_object_ref (self), gst_object_unref);
+  gst_element_call_async (mix, push_pending, gst_object_ref (self), gst_object_unref);
 }
 
 static void
-await_preroll (GstQuadAudioReturnPad *self)
+await_pending (GstQuadAudioReturnPad *self)
 {
   GST_OBJECT_LOCK (self);
-  while (self->preroll)
-    g_cond_wait (&self->prerolled, GST_OBJECT_GET_LOCK (self));
+  while (self->pending)
+    g_cond_wait (&self->pushed, GST_OBJECT_GET_LOCK (self));
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -117,7 +121,7 @@ prepare (GstQuadAudioReturnPad *self, const GstQuadAudioBlock *block)
 {
   GstPad *pad = GST_PAD (self);
 
-  await_preroll (self);
+  await_pending (self);
   if (gst_pad_check_reconfigure (pad) || self->mix_info.rate != block->info.rate ||
       self->mix_info.channels != block->info.channels) {
     g_autoptr (GstElement) mix = gst_pad_get_parent_element (pad);
@@ -152,28 +156,33 @@ gst_quad_audio_return_pad_push (
   if (self->has_pushed)
     return gst_pad_push (GST_PAD (self), buffer) == GST_FLOW_OK;
   self->has_pushed = TRUE;
-  start_preroll (self, buffer);
+  push_aside (self, buffer);
   return TRUE;
 }
 
 void
 gst_quad_audio_return_pad_reset (GstQuadAudioReturnPad *self)
 {
-  await_preroll (self);
+  await_pending (self);
   gst_quad_audio_output_clear (&self->output);
   self->mix_info.rate = 0;
-  self->has_segment = self->has_pushed = FALSE;
+  self->has_segment = self->has_pushed = self->has_ended = FALSE;
 }
 
 void
 gst_quad_audio_return_pad_follow (
     GstQuadAudioReturnPad *self, const GstQuadAudioBlock *block, GstEvent *event)
 {
-  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
-    gst_quad_audio_return_pad_reset (self);
-  else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && block->info.rate > 0)
-    prepare (self, block);
-  gst_pad_push_event (GST_PAD (self), gst_event_ref (event));
+  if (GST_EVENT_TYPE (event) != GST_EVENT_EOS) {
+    if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
+      gst_quad_audio_return_pad_reset (self);
+    gst_pad_push_event (GST_PAD (self), gst_event_ref (event));
+  } else if (!self->has_ended) {
+    if (block->info.rate > 0)
+      prepare (self, block);
+    self->has_ended = TRUE;
+    push_aside (self, gst_event_ref (event));
+  }
 }
 
 static gboolean
@@ -218,7 +227,7 @@ gst_quad_audio_return_pad_finalize (GObject *object)
   GstQuadAudioReturnPad *self = GST_QUAD_AUDIO_RETURN_PAD (object);
 
   gst_quad_audio_output_clear (&self->output);
-  g_cond_clear (&self->prerolled);
+  g_cond_clear (&self->pushed);
   G_OBJECT_CLASS (gst_quad_audio_return_pad_parent_class)->finalize (object);
 }
 
@@ -238,7 +247,7 @@ static void
 gst_quad_audio_return_pad_init (GstQuadAudioReturnPad *self)
 {
   self->volume.volume = 1;
-  g_cond_init (&self->prerolled);
+  g_cond_init (&self->pushed);
   gst_pad_set_event_function (GST_PAD (self), handle_event);
   gst_pad_set_query_function (GST_PAD (self), handle_query);
 }
