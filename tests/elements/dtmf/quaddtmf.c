@@ -108,6 +108,8 @@ rig_new (void)
 static void
 rig_free (Rig *rig)
 {
+  /* Messages left on the bus would keep the element alive. */
+  gst_element_set_bus (rig->harness->element, NULL);
   gst_harness_teardown (rig->harness);
   g_byte_array_unref (rig->in);
   g_byte_array_unref (rig->out);
