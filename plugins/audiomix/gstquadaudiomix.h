@@ -29,6 +29,7 @@ struct _GstQuadAudioMix {
   QmFloor floor;
   GstClockTime since_levels;
   guint32 pads_cookie;
+  gboolean any_leaving;
   GPtrArray *inputs, *returns; /* the pads as of that cookie, by number */
 };
 

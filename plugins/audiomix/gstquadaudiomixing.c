@@ -1,5 +1,6 @@
 /* The mixing thread of quadaudiomix: choose a format, then fill, sum and send block after block. */
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "plugins/audiomix/gstquadaudiomix.h"
@@ -27,7 +28,7 @@ compare_returns (gconstpointer a, gconstpointer b)
 static GPtrArray *
 list_pads (GList *pads, GType type, GCompareFunc compare)
 {
-  GPtrArray *array = g_ptr_array_new_with_free_func (gst_object_unref);
+  GPtrArray *array = g_ptr_array_new_full (4, gst_object_unref);
 
   for (; pads; pads = pads->next) {
     if (G_OBJECT_TYPE (pads->data) == type)
@@ -35,6 +36,23 @@ list_pads (GList *pads, GType type, GCompareFunc compare)
   }
   g_ptr_array_sort (array, compare);
   return array;
+}
+
+/* A released input stays for one more block, unless a new one already has its number. */
+static void
+keep_leavers (GstQuadAudioMix *self, GPtrArray *old_inputs)
+{
+  self->any_leaving = FALSE;
+  for (guint i = 0; i < old_inputs->len; i++) {
+    GstQuadAudioMixPad *pad = old_inputs->pdata[i];
+
+    if (!bsearch (&pad, self->inputs->pdata, self->inputs->len, sizeof pad, compare_inputs) &&
+        gst_quad_audio_mix_pad_leave (pad) && self->inputs->len < GST_QUAD_AUDIO_MAX_INPUTS) {
+      g_ptr_array_add (self->inputs, gst_object_ref (pad));
+      g_ptr_array_sort (self->inputs, compare_inputs);
+      self->any_leaving = TRUE;
+    }
+  }
 }
 
 static void
@@ -45,7 +63,7 @@ refresh_pads (GstQuadAudioMix *self)
   g_autoptr (GPtrArray) old_returns = NULL;
 
   GST_OBJECT_LOCK (self);
-  if (!self->inputs || self->pads_cookie != element->pads_cookie) {
+  if (!self->inputs || self->any_leaving || self->pads_cookie != element->pads_cookie) {
     old_inputs = self->inputs;
     old_returns = self->returns;
     self->inputs = list_pads (element->sinkpads, GST_TYPE_QUAD_AUDIO_MIX_PAD, compare_inputs);
@@ -53,6 +71,8 @@ refresh_pads (GstQuadAudioMix *self)
     self->pads_cookie = element->pads_cookie;
   }
   GST_OBJECT_UNLOCK (self);
+  if (old_inputs)
+    keep_leavers (self, old_inputs);
 }
 
 /* With "src" unlinked, a format that all returns take spares them a conversion. */
@@ -165,6 +185,8 @@ fill_block (GstQuadAudioMix *self, gboolean timeout)
     GstAggregatorPad *pad = self->inputs->pdata[i];
     gint64 frames = gst_quad_audio_mix_pad_fill (self->inputs->pdata[i], block);
 
+    if (gst_quad_audio_mix_pad_is_leaving (self->inputs->pdata[i]))
+      continue;
     longest = MAX (longest, frames);
     if (gst_aggregator_pad_is_eos (pad)) {
       any_ended |= gst_quad_audio_parking_has_ended (pad);

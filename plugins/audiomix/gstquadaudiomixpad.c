@@ -26,6 +26,7 @@ struct _GstQuadAudioMixPad {
   const GstQuadAudioBlock *block;
   GstQuadAudioFeed feed;
   QmGain gain;
+  gboolean leaving;
   /* Written to the track, but left in the queue while the track can fill a block: a queued buffer
    * is what tells GstAggregator that a pad is ready. */
   GstBuffer *written;
@@ -54,6 +55,19 @@ static gboolean
 has_track (GstQuadAudioMixPad *self)
 {
   return self->feed.track && !g_atomic_int_get (&self->must_restart);
+}
+
+gboolean
+gst_quad_audio_mix_pad_leave (GstQuadAudioMixPad *self)
+{
+  self->leaving = TRUE;
+  return has_track (self) && self->gain.value > 0;
+}
+
+gboolean
+gst_quad_audio_mix_pad_is_leaving (GstQuadAudioMixPad *self)
+{
+  return self->leaving;
 }
 
 void
@@ -151,6 +165,8 @@ gst_quad_audio_mix_pad_mix (GstQuadAudioMixPad *self, GstQuadAudioBlock *block, 
   gsize n_samples = block->frames * block->info.channels;
   gfloat power = 0;
 
+  if (self->leaving)
+    volume = 0;
   if (qm_gain_apply (&self->gain, volume, samples, block->frames, block->info.channels)) {
     qm_samples_add (block->sum, samples, n_samples);
     power = qm_samples_power (samples, n_samples);

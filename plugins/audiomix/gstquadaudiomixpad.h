@@ -20,6 +20,10 @@ void gst_quad_audio_mix_pad_drain (GstQuadAudioMixPad *self);
 /* Forgets the sound it holds, as the timeline or format of the mix changes. From any thread. */
 void gst_quad_audio_mix_pad_restart (GstQuadAudioMixPad *self);
 
+/* Call once the pad is released. Returns whether it needs one more block, to fade out in. */
+gboolean gst_quad_audio_mix_pad_leave (GstQuadAudioMixPad *self);
+gboolean gst_quad_audio_mix_pad_is_leaving (GstQuadAudioMixPad *self);
+
 /* Takes in queued buffers, and returns how many frames it has from the start of @block. The pad
  * keeps @block, which is the same for all its life. */
 gint64 gst_quad_audio_mix_pad_fill (GstQuadAudioMixPad *self, const GstQuadAudioBlock *block);
