@@ -1,0 +1,1 @@
+unit_tests += ['audio/sum', 'audio/track', 'audio/voice']

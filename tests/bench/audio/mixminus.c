@@ -1,0 +1,121 @@
+/* The cost of giving each station everyone but itself: one quadaudiomix, beside an audiomixer for
+ * each station.
+ *
+ * Each station is an audiotestsrc with a thread of its own (48 kHz mono S16, 10 ms buffers) and a
+ * fakesink. Figures are the CPU time of the whole process for each 10 ms of sound, sources and
+ * sinks included; "no mixer" is those alone. Setting up is left out, by timing between two buffers.
+ */
+
+#include <time.h>
+
+#include "tests/helpers/pipeline.h"
+
+#define WARM_UP 20
+#define ROUNDS 3
+
+typedef void (*Wiring) (GString *description, gint station, gint stations);
+
+typedef struct {
+  gint seen, blocks;
+  gdouble microseconds;
+} Meter;
+
+static void
+wire_nothing (GString *description, gint station, gint stations)
+{
+}
+
+static void
+wire_quadaudiomix (GString *description, gint station, gint stations)
+{
+  g_string_append_printf (description, "m.sink_%d %s m.src_%d ! ", station,
+      station == 0 ? "quadaudiomix name=m" : "", station);
+}
+
+static void
+wire_audiomixers (GString *description, gint station, gint stations)
+{
+  g_string_append_printf (description, "tee name=t%d ", station);
+  for (gint other = 0; other < stations; other++) {
+    if (other != station)
+      g_string_append_printf (description, "t%d. ! m%d. ", station, other);
+  }
+  g_string_append_printf (description, "audiomixer name=m%d ! ", station);
+}
+
+static GstPadProbeReturn
+count_block (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Meter *meter = data;
+  struct timespec now;
+
+  meter->seen++;
+  if (meter->seen == WARM_UP || meter->seen == WARM_UP + meter->blocks) {
+    clock_gettime (CLOCK_PROCESS_CPUTIME_ID, &now);
+    meter->microseconds = now.tv_sec * 1e6 + now.tv_nsec / 1e3 - meter->microseconds;
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+static gdouble
+run (Wiring wire, gint stations, gboolean live, gint blocks)
+{
+  g_autoptr (GString) description = g_string_new (NULL);
+  Meter meter = { .blocks = blocks };
+
+  for (gint i = 0; i < stations; i++) {
+    g_string_append_printf (description,
+        "audiotestsrc wave=square freq=%d volume=0.01 samplesperbuffer=480 num-buffers=%d "
+        "is-live=%d ! audio/x-raw,format=S16LE,rate=48000,channels=1 ! ",
+        100 + i, blocks + 2 * WARM_UP, live);
+    wire (description, i, stations);
+    g_string_append_printf (description, "fakesink name=out%d async=false ", i);
+  }
+
+  g_autoptr (TestPipeline) pipeline = test_pipeline_new ("%s", description->str);
+
+  gst_pad_add_probe (test_pipeline_pad (pipeline, "out0", "sink"), GST_PAD_PROBE_TYPE_BUFFER,
+      count_block, &meter, NULL);
+  g_ptr_array_unref (test_pipeline_run (pipeline, "none"));
+  g_assert_cmpint (meter.seen, >=, WARM_UP + blocks);
+  return meter.microseconds / blocks;
+}
+
+static gdouble
+best_of_rounds (Wiring wire, gint stations, gboolean live, gint blocks)
+{
+  gdouble best = G_MAXDOUBLE;
+
+  for (gint i = 0; i < (live ? 1 : ROUNDS); i++) {
+    gdouble cost = run (wire, stations, live, blocks);
+
+    best = MIN (best, cost);
+  }
+  return best;
+}
+
+int
+main (int argc, char **argv)
+{
+  gst_init (&argc, &argv);
+  g_print ("CPU in microseconds for each 10 ms of sound\n");
+  g_print ("%-8s %9s %9s %13s %12s %11s\n", "", "stations", "no mixer", "quadaudiomix",
+      "per station", "audiomixer");
+  for (gint live = FALSE; live <= TRUE; live++) {
+    for (gint stations = 4; stations <= 64; stations *= 4) {
+      gint blocks = live ? 200 : 6400 / stations;
+      gdouble ours = best_of_rounds (wire_quadaudiomix, stations, live, blocks);
+
+      g_print ("%-8s %9d ", live ? "live" : "not live", stations);
+      /* Unpaced and unmixed, the sources do not keep in step, so one of them is no measure of all.
+       */
+      if (live)
+        g_print ("%9.0f ", best_of_rounds (wire_nothing, stations, live, blocks));
+      else
+        g_print ("%9s ", "-");
+      g_print ("%13.0f %12.1f %11.0f\n", ours, ours / stations,
+          best_of_rounds (wire_audiomixers, stations, live, blocks));
+    }
+  }
+  return 0;
+}
