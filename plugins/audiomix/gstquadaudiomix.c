@@ -212,23 +212,40 @@ gst_quad_audio_mix_sink_query_pre_queue (
 }
 
 static gboolean
+is_plain_seek (GstEvent *seek)
+{
+  GstFormat format;
+  GstSeekFlags flags;
+  gdouble rate;
+
+  gst_event_parse_seek (seek, &rate, &format, &flags, NULL, NULL, NULL, NULL);
+  return rate == 1 && format == GST_FORMAT_TIME && (flags & GST_SEEK_FLAG_FLUSH) &&
+      !(flags & GST_SEEK_FLAG_SEGMENT);
+}
+
+/* A seek comes once from each output. GstAggregator drops the repeats too, but leaks them. */
+static gboolean
+is_new_seek (GstQuadAudioMix *self, GstEvent *seek)
+{
+  GST_OBJECT_LOCK (self);
+  gboolean is_new = self->seek_seqnum != gst_event_get_seqnum (seek);
+  self->seek_seqnum = gst_event_get_seqnum (seek);
+  GST_OBJECT_UNLOCK (self);
+  return is_new;
+}
+
+static gboolean
 gst_quad_audio_mix_src_event (GstAggregator *aggregator, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK) {
-    GstFormat format;
-    GstSeekFlags flags;
-    gdouble rate;
+    gboolean possible = is_plain_seek (event);
 
-    gst_event_parse_seek (event, &rate, &format, &flags, NULL, NULL, NULL, NULL);
-    if (rate != 1 || format != GST_FORMAT_TIME || !(flags & GST_SEEK_FLAG_FLUSH) ||
-        (flags & GST_SEEK_FLAG_SEGMENT)) {
+    if (!possible)
       GST_WARNING_OBJECT (aggregator, "Only flushing seeks in time at normal speed are possible");
+    if (!possible || !is_new_seek (GST_QUAD_AUDIO_MIX (aggregator), event)) {
       gst_event_unref (event);
-      return FALSE;
+      return possible;
     }
-    GST_OBJECT_LOCK (aggregator);
-    GST_QUAD_AUDIO_MIX (aggregator)->seek_seqnum = gst_event_get_seqnum (event);
-    GST_OBJECT_UNLOCK (aggregator);
   }
   return GST_AGGREGATOR_CLASS (parent_class)->src_event (aggregator, event);
 }
