@@ -38,7 +38,7 @@ wire_audiomixers (GString *description, gint station, gint stations)
   g_string_append_printf (description, "tee name=t%d ", station);
   for (gint other = 0; other < stations; other++) {
     if (other != station)
-      g_string_append_printf (description, "t%d. ! m%d. ", station, other);
+      g_string_append_printf (description, "t%d. ! m%d.sink_%d ", station, other, station);
   }
   g_string_append_printf (description, "audiomixer name=m%d ! ", station);
 }
