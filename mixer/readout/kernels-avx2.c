@@ -33,33 +33,26 @@ store (void *out, __m256i bytes)
   _mm256_storeu_si256 (out, bytes);
 }
 
-/* Prefetches the rows that the next call will read, as the processor's own prefetcher starts afresh
- * on each page. Memory answers faster when asked one row after another than for all at once. */
-typedef struct {
-  const guint8 *row;
-  gssize stride, row_size, x;
-} Lookahead;
-
-INLINE Lookahead
-look_below (const guint8 *in, gssize stride, gint rows, gint row_size)
-{
-  return (Lookahead){ in + rows * stride, stride, row_size };
-}
-
-/* What is read only @once need not push the output from the cache. */
+/* While @size bytes at @x are read from each of @rows, asks for as much of the rows below, which
+ * the next call will read: the processor's own prefetcher starts afresh on each page. Memory is
+ * quickest when each pair of rows is asked for as one run. What is read only @once is kept from
+ * pushing the output out of the cache. */
 INLINE void
-look_ahead (Lookahead *ahead, gint size, gboolean once)
+prefetch_below (
+    const guint8 *in, gssize stride, gint rows, gssize row_size, gssize x, gint size, gboolean once)
 {
-  for (gint line = 0; line < size; line += CACHE_LINE) {
-    if (once)
-      _mm_prefetch (ahead->row + ahead->x + line, _MM_HINT_NTA);
-    else
-      _mm_prefetch (ahead->row + ahead->x + line, _MM_HINT_T0);
-  }
-  ahead->x += size;
-  if (ahead->x >= ahead->row_size) {
-    ahead->x -= ahead->row_size;
-    ahead->row += ahead->stride;
+  gssize along_pair = 2 * x < row_size ? 2 * x : 2 * x - row_size + stride;
+
+  for (gint row = 0; row < rows; row += 2) {
+    gboolean pair = row + 1 < rows;
+    const guint8 *start = in + (rows + row) * stride + (pair ? along_pair : x);
+
+    for (gint line = 0; line < (pair ? 2 * size : size); line += CACHE_LINE) {
+      if (once)
+        _mm_prefetch (start + line, _MM_HINT_NTA);
+      else
+        _mm_prefetch (start + line, _MM_HINT_T0);
+    }
   }
 }
 
@@ -201,7 +194,6 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   const gint block = VECTOR / packing->n_components, rows = qm_boxes[box].rows;
   const gint box_size = qm_boxes[box].columns * packing->step;
   guint8 *first = out[0], *last = out[packing->n_components - 1];
-  Lookahead ahead = look_below (in, stride, rows, width * box_size);
 
   if (width < block) {
     qm_kernels_c.reduce (box, out, in, stride, width);
@@ -213,7 +205,7 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
     __m256i means = swap_middle (_mm256_packus_epi16 (mean_of_boxes (box, boxes, stride),
         mean_of_boxes (box, boxes + block * box_size / 2, stride)));
 
-    look_ahead (&ahead, rows * block * box_size, TRUE);
+    prefetch_below (in, stride, rows, width * box_size, x * box_size, block * box_size, TRUE);
     if (packing->n_components == 2)
       _mm256_storeu2_m128i ((__m128i *) (last + x), (__m128i *) (first + x),
           swap_middle (shuffle_halves (means, split)));
@@ -275,11 +267,9 @@ blend_rows (const QmPackingInfo *packing, guint8 *const out[], const guint8 *in,
     const guint16 *weights, gint count, gint width)
 {
   __m256i pairs[QM_TAPS_MAX_BYTE_RATIO / 2 + 1];
-  Lookahead ahead = look_below (in, stride, count, width * packing->step);
-  guint8 *rows[3] = { 0 };
+  /* A copy, which the stores cannot alias. */
+  guint8 *rows[] = { out[0], out[packing->n_components / 2], out[packing->n_components - 1] };
 
-  for (gint i = 0; i < packing->n_components; i++)
-    rows[i] = out[i];
   for (gint i = 0; i < count; i += 2)
     pairs[i / 2] = _mm256_set1_epi16 (weights[i] | (i + 1 < count ? weights[i + 1] << 8 : 0));
 
@@ -289,7 +279,8 @@ blend_rows (const QmPackingInfo *packing, guint8 *const out[], const guint8 *in,
     Samples samples =
         count == 1 ? unpack (packing, block) : blend_block (packing, block, stride, pairs, count);
 
-    look_ahead (&ahead, count * VECTOR * packing->step, FALSE);
+    prefetch_below (
+        in, stride, count, width * packing->step, x * packing->step, VECTOR * packing->step, FALSE);
     for (gint i = 0; i < packing->n_components; i++)
       store (rows[i] + x, put_in_order (packing, samples.components[i]));
   }

@@ -154,8 +154,10 @@ qm_scaler_read (QmScaler *scaler, const QmPicture *camera, gint y, guint8 *const
   const QmSpan *span = &scaler->rows.spans[y];
   gssize frame_stride = camera->strides[scaler->source.plane];
   gssize stride = frame_stride * scaler->row_step;
+  /* Boxes are quick enough that waiting for the span to come from the cache would show. */
+  gint row = scaler->method == METHOD_BOX ? y * qm_boxes[scaler->box].rows : span->first;
   const guint8 *in = camera->planes[scaler->source.plane] + scaler->first_row * frame_stride +
-      span->first * stride + scaler->first_byte;
+      row * stride + scaler->first_byte;
 
   switch (scaler->method) {
     case METHOD_BOX:
