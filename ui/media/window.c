@@ -4,7 +4,7 @@
 
 #define VIDEO_CHAIN "queue max-size-buffers=3 max-size-bytes=0 max-size-time=0 ! videoconvertscale"
 #define AUDIO_CHAIN                                                                                \
-  "queue ! audioconvert ! audioresample ! errorignore ignore-notlinked=false convert-to=ok"
+  "queue ! audioconvert ! audioresample ! errorignore ignore-notlinked=true convert-to=ok"
 
 /* The automatic sinks will not do: they fall back to a fake one, or take over the console. */
 typedef struct {
@@ -27,9 +27,30 @@ struct _QmWindow {
   /* Set before the pipeline starts. */
   GstElement *screen;
   GstElement *speaker;
+
+  gint speaker_failed; /* atomic */
 };
 
 G_DEFINE_FINAL_TYPE (QmWindow, qm_window, GST_TYPE_BIN)
+
+/* A sound sink that has failed blocks for ever, and never prerolls or ends. */
+static void
+remove_speaker (GstElement *element, gpointer unused)
+{
+  QmWindow *self = QM_WINDOW (element);
+
+  gst_element_set_locked_state (self->speaker, TRUE);
+  gst_element_set_state (self->speaker, GST_STATE_NULL);
+  gst_bin_remove (GST_BIN (self), self->speaker);
+}
+
+/* Whatever has become of the speaker, the meeting must go on sending. */
+static GstFlowReturn
+take_sound (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  gst_proxy_pad_chain_default (pad, parent, buffer);
+  return GST_FLOW_OK;
+}
 
 /* What to post in place of an error that is no reason to fail, or NULL. */
 static GstMessage *
@@ -44,6 +65,8 @@ soften_error (QmWindow *self, GstMessage *message)
     return gst_message_new_element (GST_OBJECT (self), gst_structure_new_empty (QM_WINDOW_CLOSED));
 
   if (source == self->speaker) {
+    if (g_atomic_int_compare_and_exchange (&self->speaker_failed, FALSE, TRUE))
+      gst_element_call_async (GST_ELEMENT (self), remove_speaker, NULL, NULL);
     g_prefix_error (&error, "carrying on without sound: ");
     return gst_message_new_warning (GST_OBJECT (self), error, NULL);
   }
@@ -144,6 +167,11 @@ qm_window_add_speaker (QmWindow *self, GError **error)
     return FALSE;
   }
   /* The picture must not depend on a card that can be unplugged. */
-  g_object_set (self->speaker, "provide-clock", FALSE, "async", FALSE, NULL);
-  return lead_to (self, self->speaker, "audio", AUDIO_CHAIN, error);
+  g_object_set (self->speaker, "provide-clock", FALSE, NULL);
+  if (!lead_to (self, self->speaker, "audio", AUDIO_CHAIN, error))
+    return FALSE;
+
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (GST_ELEMENT (self), "audio");
+  gst_pad_set_chain_function (pad, take_sound);
+  return TRUE;
 }

@@ -103,6 +103,19 @@ test_the_demo_is_heard_on_the_sound_card (Desk *desk)
   g_assert_cmpint (desk_size (desk, "card.wav"), >, 1000);
 }
 
+static void
+test_a_failing_sound_card_stops_nothing (Desk *desk)
+{
+  G_GNUC_UNUSED g_auto (Desktop) desktop = desktop_start (desk);
+
+  /* This card opens, and fails when it is given a format. */
+  desk_write (desk, "alsa.conf",
+      "pcm.default { type plug slave { pcm { type null } rate 8000 } rate_converter missing }");
+  desk_run (desk, 0, "demo --size 320x180 --duration 2.6");
+  assert_said (desk, "carrying on without sound");
+  assert_said (desk, "Front desk joins");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -111,5 +124,7 @@ main (int argc, char **argv)
       test_it_shows_the_quad_and_closing_is_a_clean_finish);
   desk_add_test (
       "/window/the-demo-is-heard-on-the-sound-card", test_the_demo_is_heard_on_the_sound_card);
+  desk_add_test (
+      "/window/a-failing-sound-card-stops-nothing", test_a_failing_sound_card_stops_nothing);
   return g_test_run ();
 }
