@@ -34,7 +34,9 @@ program = executable('quadmeet',
     '-DQM_INSTALLED_PLUGIN_DIR="@0@"'.format(up_to_prefix / plugin_install_dir),
     '-DQM_BUILT_PLUGIN_DIR="../plugins"',
   ],
-  dependencies: [mixer_dep, gst_deps, gio_dep, dependency('cairo', include_type: 'system')],
+  dependencies: [mixer_dep, gst_deps, gio_dep,
+    dependency('cairo', include_type: 'system'),
+    dependency('gstreamer-tag-1.0', include_type: 'system')],
   install: true)
 
 alias_target('program', program, plugin)

@@ -7,12 +7,14 @@
 #include "ui/media/feed.h"
 
 #define POLL_TIME (100 * GST_MSECOND)
-/* What was decoded before an error is still on its way. This many empty polls end the wait. */
-#define POLLS_AFTER_ERROR 20
+/* How many empty polls end a track that has not said that it has ended. */
+#define POLLS_WHEN_STALLED 600
+#define POLLS_WHEN_DONE 20
 /* For a still, and for frames that do not say how long they last. */
 #define DEFAULT_FRAME_TIME (40 * GST_MSECOND)
 /* Encoders delay the first picture a little. Up to this much is covered by showing it early. */
 #define MAX_LEAD_IN (500 * GST_MSECOND)
+#define MAX_GAP (500 * GST_MSECOND)
 
 struct _QmClip {
   gchar *path;
@@ -33,6 +35,7 @@ typedef struct {
   GstSample *still;
   GstClockTime pass_start; /* when this pass through the file began */
   GstClockTime position;   /* how far into the file it has come */
+  GstClockTime last_start;
   gboolean failed;
 } Track;
 
@@ -73,16 +76,14 @@ track_free (gpointer data)
 }
 
 static void
-warn_of_damage (Track *track, GstElement *feed)
+warn_of_damage (Track *track, GstElement *feed, const gchar *damage)
 {
   if (!g_atomic_int_compare_and_exchange (&track->clip->warned, FALSE, TRUE))
     return;
 
   g_autofree gchar *name = g_filename_display_name (track->clip->path);
   GST_ELEMENT_WARNING (feed, STREAM, DECODE,
-      ("%s is damaged or cut short after %.1f s; the rest go on", name,
-          (gdouble) track->position / GST_SECOND),
-      (NULL));
+      ("%s %s after %.1f s", name, damage, (gdouble) track->position / GST_SECOND), (NULL));
 }
 
 /* Many demuxers take a truncated file for one that has ended. One short track is normal, and
@@ -97,6 +98,16 @@ file_ended_early (Track *track)
       g_atomic_int_add (&track->clip->n_short_tracks, 1) + 1 == info->has_video + info->has_audio;
 }
 
+/* What was decoded before an error is still on its way, and the GIF demuxer never sends EOS. */
+static guint
+patience (const Track *track)
+{
+  GstClockTime duration = track->clip->info.duration;
+  gboolean complete = duration > 0 && track->position > 0 && track->position + MAX_GAP >= duration;
+
+  return track->failed || complete ? POLLS_WHEN_DONE : POLLS_WHEN_STALLED;
+}
+
 /* The next sample of this pass, or NULL at its end. */
 static GstSample *
 decode (Track *track, GstElement *feed)
@@ -104,7 +115,7 @@ decode (Track *track, GstElement *feed)
   if (GST_STATE_TARGET (track->decoder) != GST_STATE_PLAYING)
     gst_element_set_state (track->decoder, GST_STATE_PLAYING);
 
-  for (guint polls = 0; polls < POLLS_AFTER_ERROR; polls += track->failed) {
+  for (guint polls = 0; polls < patience (track); polls++) {
     GstSample *sample = gst_app_sink_try_pull_sample (track->sink, POLL_TIME);
     g_autoptr (GstMessage) error =
         gst_bus_pop_filtered (GST_ELEMENT_BUS (track->decoder), GST_MESSAGE_ERROR);
@@ -117,7 +128,7 @@ decode (Track *track, GstElement *feed)
       break;
   }
   if (track->failed || file_ended_early (track))
-    warn_of_damage (track, feed);
+    warn_of_damage (track, feed, "is damaged or cut short");
   return NULL;
 }
 
@@ -135,14 +146,25 @@ start_next_pass (Track *track)
   return track->pass_start < track->clip->repeat_until;
 }
 
+/* The frames of a GIF all start at 0, and one wild time in a damaged file could add hours. */
+static gboolean
+is_believable (const Track *track, GstClockTime start)
+{
+  GstClockTime duration = track->clip->info.duration;
+
+  if (!GST_CLOCK_TIME_IS_VALID (start) || (track->position > 0 && start <= track->last_start))
+    return FALSE;
+  return duration == 0 || start < MAX (2 * duration, track->position) + MAX_GAP;
+}
+
 static GstSample *
-retime (Track *track, GstSample *sample)
+retime (Track *track, GstElement *feed, GstSample *sample)
 {
   GstBuffer *buffer = gst_sample_get_buffer (sample);
   GstClockTime start = gst_segment_to_running_time (
       gst_sample_get_segment (sample), GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
 
-  if (track->still || !GST_CLOCK_TIME_IS_VALID (start))
+  if (track->still || !is_believable (track, start))
     start = track->position;
 
   gboolean has_duration = !track->still && GST_BUFFER_DURATION_IS_VALID (buffer);
@@ -150,6 +172,10 @@ retime (Track *track, GstSample *sample)
 
   if (track->kind == QM_TRACK_VIDEO && track->position == 0 && start < MAX_LEAD_IN)
     start = 0;
+  /* Demuxers and decoders skip what they cannot read, and do not say so. */
+  if (track->position > 0 && start > track->position + MAX_GAP)
+    warn_of_damage (track, feed, "may be damaged: it has a gap");
+  track->last_start = start;
   track->position = end;
   return qm_feed_sample_new (
       buffer, gst_sample_get_caps (sample), track->pass_start + start, end - start);
@@ -164,14 +190,14 @@ next_sample (GstElement *feed, gpointer data)
   if (until != 0 && track->pass_start + track->position >= until)
     return NULL;
   if (track->still)
-    return retime (track, track->still);
+    return retime (track, feed, track->still);
 
   g_autoptr (GstSample) sample = decode (track, feed);
   if (!sample && start_next_pass (track))
     sample = decode (track, feed);
   if (sample && track->clip->info.is_still)
     track->still = gst_sample_ref (sample);
-  return sample ? retime (track, sample) : NULL;
+  return sample ? retime (track, feed, sample) : NULL;
 }
 
 /* Leaves the tracks of the other kind undecoded. */
@@ -220,7 +246,7 @@ build_decoder (Track *track, GError **error)
   GstBin *bin = GST_BIN (track->decoder);
   gboolean video = track->kind == QM_TRACK_VIDEO;
   const gchar *description = video
-      ? "videoconvert ! videoflip video-direction=auto ! appsink name=out sync=false max-buffers=2"
+      ? "videoconvert ! videoflip name=flip ! appsink name=out sync=false max-buffers=2"
       : "audioconvert ! audio/x-raw,layout=interleaved ! appsink name=out sync=false max-buffers=8";
   GstElement *file = qm_elements_add (bin, "filesrc", error);
   GstElement *decodebin = file ? qm_elements_add (bin, "decodebin", error) : NULL;
@@ -236,6 +262,9 @@ build_decoder (Track *track, GError **error)
 
   track->sink = GST_APP_SINK (gst_bin_get_by_name (bin, "out"));
   if (video) {
+    g_autoptr (GstElement) flip = gst_bin_get_by_name (bin, "flip");
+
+    g_object_set (flip, "video-direction", track->clip->info.turn, NULL);
     gst_pad_add_probe (GST_BASE_SINK_PAD (track->sink), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM,
         accept_any_stride, NULL, NULL);
   }

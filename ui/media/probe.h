@@ -2,13 +2,14 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/video/video.h>
 
 typedef struct {
   gboolean has_video;
   gboolean has_audio;
   gboolean is_still;
-  GstClockTime duration; /* 0 if the file does not say */
+  GstClockTime duration;          /* 0 if the file does not say */
+  GstVideoOrientationMethod turn; /* what makes the picture upright */
 } QmMediaInfo;
 
 /* Fails unless @path is a file with a picture or sound that can be decoded. The error gives the

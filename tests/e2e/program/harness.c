@@ -175,6 +175,13 @@ desk_size (Desk *desk, const gchar *name)
   return g_stat (path, &status) == 0 ? status.st_size : -1;
 }
 
+void
+desk_await_size (Desk *desk, const gchar *name, goffset size)
+{
+  while (desk_size (desk, name) < size)
+    g_usleep (20 * G_TIME_SPAN_MILLISECOND);
+}
+
 gchar *
 desk_probe (Desk *desk, const gchar *name, const gchar *entries)
 {

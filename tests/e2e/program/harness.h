@@ -42,6 +42,7 @@ void desk_make_clip (Desk *desk, const gchar *name, guint32 color, gint frequenc
 void desk_write (Desk *desk, const gchar *name, const gchar *text);
 /* -1 if there is no such file. */
 goffset desk_size (Desk *desk, const gchar *name);
+void desk_await_size (Desk *desk, const gchar *name, goffset size);
 
 /* What ffprobe shows of @entries, such as "stream=width,height", with commas between. */
 gchar *desk_probe (Desk *desk, const gchar *name, const gchar *entries);

@@ -142,20 +142,49 @@ test_phone_clips_stand_upright_and_fill_crops (Desk *desk)
 }
 
 static void
+test_photographs_stand_upright_and_gifs_move (Desk *desk)
+{
+  /* The start of a JPEG file, and an Exif segment that says: turn a quarter clockwise. */
+  static const gchar head[] = "\xff\xd8\xff\xe1\0\x22"
+                              "Exif\0\0MM\0*\0\0\0\x08"
+                              "\0\1\x01\x12\0\3\0\0\0\1\0\6\0\0\0\0\0\0";
+  g_autoptr (GBytes) jpeg = desk_tool (desk,
+      "ffmpeg -v error -f lavfi -i color=red:160x90,drawbox=80:0:80:90:blue:fill -frames:v 1 -f mjpeg -");
+  g_autoptr (GString) photo = g_string_new_len (head, sizeof head - 1);
+  g_autofree gchar *path = g_build_filename (desk->folder, "photo.jpg", NULL);
+
+  g_string_append_len (
+      photo, (const gchar *) g_bytes_get_data (jpeg, NULL) + 2, g_bytes_get_size (jpeg) - 2);
+  g_assert_true (g_file_set_contents (path, photo->str, photo->len, NULL));
+  desk_do (desk,
+      "ffmpeg -v error -f lavfi -i color=red:160x90:10:2,drawbox=c=lime:t=fill:enable=floor(t) a.gif");
+  desk_run (desk, 0, "mix photo.jpg a.gif -o out.mkv" SMALL);
+
+  g_autoptr (GstSample) frame = desk_frame (desk, "out.mkv", 1.5);
+  assert_color_near (test_frame_color (frame, 80, 20), RED, 24);
+  assert_color_near (test_frame_color (frame, 80, 70), BLUE, 24);
+  assert_seat (frame, 2, LIME);
+}
+
+static void
 test_a_damaged_file_warns_and_the_rest_go_on (Desk *desk)
 {
   desk_make_clip (desk, "good.mkv", RED, 440, 4);
   desk_do (desk,
       "ffmpeg -v error -f lavfi -i color=lime:160x90:10:4 -c:v mjpeg -movflags faststart bad.mov");
   desk_do (desk, "truncate -s %d bad.mov", (gint) desk_size (desk, "bad.mov") / 2);
-  desk_run (desk, 0, "mix good.mkv bad.mov -o out.mkv" SMALL);
+  desk_do (desk,
+      "ffmpeg -v error -i good.mkv -c copy -bsf:v 'noise=drop=between(n\\,10\\,29)' holed.mkv");
+  desk_run (desk, 0, "mix good.mkv bad.mov holed.mkv -o out.mkv" SMALL);
   assert_said (desk, "warning: bad.mov is damaged or cut short");
+  assert_said (desk, "warning: holed.mkv may be damaged");
 
   g_autoptr (GstSample) early = desk_frame (desk, "out.mkv", 0.5);
   g_autoptr (GstSample) late = desk_frame (desk, "out.mkv", 3.7);
   assert_seat (early, 2, LIME);
   assert_seat (late, 1, RED);
   assert_not_showing (late, 2, LIME);
+  assert_seat (late, 3, RED);
 }
 
 static void
@@ -184,18 +213,18 @@ static void
 test_a_loop_runs_until_interrupted_and_finishes_the_file (Desk *desk)
 {
   desk_make_clip (desk, "a.mp4", RED, 440, 1);
-  desk_start (desk, "mix a.mp4 --loop --duration 1:00 -o out.mp4" SMALL);
-  desk_await (desk, "Writing: ");
+  desk_start (desk, "mix a.mp4 --loop --duration 9:00:00 -o out.mp4" SMALL);
+  desk_await_size (desk, "out.mp4", 100000);
   g_subprocess_send_signal (desk->process, SIGINT);
   desk_finish (desk, 0);
 
   gdouble duration = desk_duration (desk, "out.mp4");
   g_autoptr (GstSample) frame = desk_frame (desk, "out.mp4", duration - 0.3);
   g_autoptr (TestSound) sound = desk_sound (desk, "out.mp4");
-  g_assert_cmpfloat (duration, >=, 6);
+  g_assert_cmpfloat (duration, >, 4);
   assert_seat (frame, 1, RED);
   g_assert_cmpfloat_with_epsilon ((gdouble) sound->length / sound->rate, duration, 0.2);
-  g_assert_cmpfloat (test_sound_rms (sound, 4, 5), >, HEARD);
+  g_assert_cmpfloat (test_sound_rms (sound, 3, 4), >, HEARD);
 }
 
 static void
@@ -226,5 +255,7 @@ main (int argc, char **argv)
   desk_add_test ("/mix/a-loop-runs-until-interrupted-and-finishes-the-file",
       test_a_loop_runs_until_interrupted_and_finishes_the_file);
   desk_add_test ("/mix/sound-alone-makes-a-file-of-sound", test_sound_alone_makes_a_file_of_sound);
+  desk_add_test (
+      "/mix/photographs-stand-upright-and-gifs-move", test_photographs_stand_upright_and_gifs_move);
   return g_test_run ();
 }

@@ -53,6 +53,7 @@ test_bad_files_are_refused_before_writing (Desk *desk)
     { "mix empty.mp4 -o out.mkv", "is empty" },
     { "mix . -o out.mkv", "is a folder" },
     { "mix a.mkv -o nowhere/out.mkv", "folder does not exist" },
+    { "mix pipeline:nonsense -o out.mkv", "no element \"nonsense\"" },
     { "mix 'pipeline:videotestsrc'", "no display. Name a file to record to with --output" },
   };
 
