@@ -12,6 +12,8 @@
 
 #define WARM_UP 20
 #define ROUNDS 3
+#define LIVE_BLOCKS 200
+#define BLOCK_MICROSECONDS 10000
 
 typedef void (*Wiring) (GString *description, gint station, gint stations);
 
@@ -82,16 +84,43 @@ run (Wiring wire, gint stations, gboolean live, gint blocks)
 }
 
 static gdouble
-best_of_rounds (Wiring wire, gint stations, gboolean live, gint blocks)
+best_of_rounds (Wiring wire, gint stations, gint blocks)
 {
   gdouble best = G_MAXDOUBLE;
 
-  for (gint i = 0; i < (live ? 1 : ROUNDS); i++) {
-    gdouble cost = run (wire, stations, live, blocks);
+  for (gint i = 0; i < ROUNDS; i++) {
+    gdouble cost = run (wire, stations, FALSE, blocks);
 
     best = MIN (best, cost);
   }
   return best;
+}
+
+static void
+print_row (gint stations, gboolean live, gdouble ours, const gchar *bare, const gchar *peer)
+{
+  g_print ("%-8s %9d %9s %13.0f %12.1f %11s\n", live ? "live" : "not live", stations, bare, ours,
+      ours / stations, peer);
+}
+
+static void
+compare (gint stations)
+{
+  gint blocks = 6400 / stations;
+  gdouble peer = best_of_rounds (wire_audiomixers, stations, blocks);
+  g_autofree gchar *peer_text = g_strdup_printf ("%.0f", peer);
+
+  /* Unpaced and unmixed, the sources do not keep in step, so one of them is no measure of all. */
+  print_row (stations, FALSE, best_of_rounds (wire_quadaudiomix, stations, blocks), "-", peer_text);
+
+  /* A live mixer that cannot keep up drops its inputs, and would seem cheap. */
+  g_autofree gchar *live_peer = peer > BLOCK_MICROSECONDS
+      ? g_strdup ("overloaded")
+      : g_strdup_printf ("%.0f", run (wire_audiomixers, stations, TRUE, LIVE_BLOCKS));
+  g_autofree gchar *bare =
+      g_strdup_printf ("%.0f", run (wire_nothing, stations, TRUE, LIVE_BLOCKS));
+
+  print_row (stations, TRUE, run (wire_quadaudiomix, stations, TRUE, LIVE_BLOCKS), bare, live_peer);
 }
 
 int
@@ -101,21 +130,7 @@ main (int argc, char **argv)
   g_print ("CPU in microseconds for each 10 ms of sound\n");
   g_print ("%-8s %9s %9s %13s %12s %11s\n", "", "stations", "no mixer", "quadaudiomix",
       "per station", "audiomixer");
-  for (gint live = FALSE; live <= TRUE; live++) {
-    for (gint stations = 4; stations <= 64; stations *= 4) {
-      gint blocks = live ? 200 : 6400 / stations;
-      gdouble ours = best_of_rounds (wire_quadaudiomix, stations, live, blocks);
-
-      g_print ("%-8s %9d ", live ? "live" : "not live", stations);
-      /* Unpaced and unmixed, the sources do not keep in step, so one of them is no measure of all.
-       */
-      if (live)
-        g_print ("%9.0f ", best_of_rounds (wire_nothing, stations, live, blocks));
-      else
-        g_print ("%9s ", "-");
-      g_print ("%13.0f %12.1f %11.0f\n", ours, ours / stations,
-          best_of_rounds (wire_audiomixers, stations, live, blocks));
-    }
-  }
+  for (gint stations = 4; stations <= 64; stations *= 4)
+    compare (stations);
   return 0;
 }
