@@ -281,7 +281,7 @@ blend_rows (const QmPackingInfo *packing, guint8 *const out[], const guint8 *in,
 
     prefetch_below (
         in, stride, count, width * packing->step, x * packing->step, VECTOR * packing->step, FALSE);
-    for (gint i = 0; i < packing->n_components; i++)
+    for (gint i = 0; i < MIN (packing->n_components, 3); i++)
       store (rows[i] + x, put_in_order (packing, samples.components[i]));
   }
 }
