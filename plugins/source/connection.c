@@ -216,7 +216,7 @@ receive (GstQuadStream *stream, GstBuffer *taken, gpointer data)
 
   gboolean first = stream->n_buffers++ == 0;
   GstClockTime latency = first ? query_latency (stream->pad) : 0;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   gst_quad_timeline_add_latency (&self->timeline, latency);
   GstClockTime time = place (self, stream, buffer);
@@ -267,7 +267,7 @@ start_pipeline (GstQuadConnection *self, GstElement *source)
   GstClockTime start = host_time (self);
   gst_element_set_base_time (self->pipeline, self->host->base_time + start);
   if (result == GST_STATE_CHANGE_NO_PREROLL) {
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+    HOLD_LOCK (&self->lock);
 
     gst_quad_timeline_set_live (&self->timeline, start);
   }
@@ -284,7 +284,7 @@ run_opener (gpointer data)
   if (source && !start_pipeline (self, source))
     reason = gst_quad_location_advise (self->settings->location, "The source does not start");
   if (reason) {
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+    HOLD_LOCK (&self->lock);
 
     fail (self, reason);
   }
@@ -422,7 +422,7 @@ watch_for_stall (GstQuadConnection *self)
 GstQuadState
 gst_quad_connection_wait (GstQuadConnection *self, const gchar **reason)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   while (!self->interrupted) {
     if (self->n_buffers > 0 && !self->announced) {
@@ -462,7 +462,7 @@ gst_quad_connection_new (const GstQuadSrcSettings *settings, const GstQuadHost *
 void
 gst_quad_connection_interrupt (GstQuadConnection *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   self->interrupted = TRUE;
   release_streams (self);

@@ -26,10 +26,10 @@ GstQuadConnection *gst_quad_connection_new (
 
 /* Waits for the next state. CONNECTED comes at most once, and any other is the last.
  * With LOST, @reason is set to text that the connection owns. */
-GstQuadState gst_quad_connection_wait (GstQuadConnection *connection, const gchar **reason);
+GstQuadState gst_quad_connection_wait (GstQuadConnection *self, const gchar **reason);
 
 /* From any thread, without blocking. Nothing reaches the pads afterwards. */
-void gst_quad_connection_interrupt (GstQuadConnection *connection);
+void gst_quad_connection_interrupt (GstQuadConnection *self);
 
 /* Takes as long as the source takes to close. */
-void gst_quad_connection_free (GstQuadConnection *connection);
+void gst_quad_connection_free (GstQuadConnection *self);

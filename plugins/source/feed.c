@@ -38,7 +38,7 @@ clear_feed (gpointer data)
 static GstQuadConnection *
 connect_at (GstQuadFeed *feed, gint64 time)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&feed->lock);
+  HOLD_LOCK (&feed->lock);
 
   while (!feed->stop_time && g_cond_wait_until (&feed->changed, &feed->lock, time))
     continue;
@@ -125,7 +125,7 @@ gst_quad_feed_start (const GstQuadSrcSettings *settings, const GstQuadHost *host
 void
 gst_quad_feed_stop (GstQuadFeed *feed)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&feed->lock);
+  HOLD_LOCK (&feed->lock);
 
   feed->stop_time = g_get_monotonic_time ();
   if (feed->connection)

@@ -76,13 +76,14 @@ configure (GstQuadCard *self, snd_pcm_hw_params_t *params)
 static gint
 open_pcm (GstQuadCard *self)
 {
-  g_autofree snd_pcm_hw_params_t *params = g_malloc0 (snd_pcm_hw_params_sizeof ());
+  snd_pcm_hw_params_t *params = g_malloc0 (snd_pcm_hw_params_sizeof ());
   gint result = snd_pcm_open (&self->pcm, self->device, SND_PCM_STREAM_CAPTURE, SND_PCM_NONBLOCK);
 
   if (result < 0)
     self->pcm = NULL;
   else if ((result = configure (self, params)) < 0)
     g_clear_pointer (&self->pcm, snd_pcm_close);
+  g_free (params);
   return result;
 }
 
@@ -137,7 +138,8 @@ gst_quad_card_create (GstPushSrc *source, GstBuffer **out)
   GstQuadCard *self = GST_QUAD_CARD (source);
   gint rate = self->info.rate;
   gsize n_frames = GST_CLOCK_TIME_TO_FRAMES (PERIOD, rate);
-  g_autofree guint8 *data = g_malloc (n_frames * self->info.bpf);
+  guint8 *data = g_malloc (n_frames * self->info.bpf);
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (data, n_frames * self->info.bpf);
   gint result = snd_pcm_state (self->pcm) == SND_PCM_STATE_PREPARED ? restart (self) : 0;
 
   if (result >= 0)
@@ -154,7 +156,7 @@ gst_quad_card_create (GstPushSrc *source, GstBuffer **out)
   GstClockTime age = GST_FRAMES_TO_CLOCK_TIME (n_frames + MAX (waiting, 0), rate);
   GstClockTime now = gst_element_get_current_running_time (GST_ELEMENT (self));
 
-  *out = gst_buffer_new_wrapped (g_steal_pointer (&data), n_frames * self->info.bpf);
+  *out = g_steal_pointer (&buffer);
   GST_BUFFER_PTS (*out) = GST_CLOCK_TIME_IS_VALID (now) ? now - MIN (age, now) : 0;
   GST_BUFFER_DURATION (*out) = GST_FRAMES_TO_CLOCK_TIME (n_frames, rate);
   if (self->restarted)

@@ -151,7 +151,7 @@ set_playing (GstQuadSrc *self, gboolean playing)
     base_time = gst_clock_get_time (clock);
   }
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
   gst_clear_object (&self->host.clock);
   self->host.clock = clock;
   self->host.base_time = base_time;
@@ -164,7 +164,7 @@ gst_quad_src_change_state (GstElement *element, GstStateChange transition)
   GstQuadSrc *self = GST_QUAD_SRC (element);
 
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+    HOLD_LOCK (&self->lock);
 
     self->state = GST_QUAD_STATE_CLOSED;
     self->told_to_end = FALSE;
@@ -190,7 +190,7 @@ gst_quad_src_send_event (GstElement *element, GstEvent *event)
   gboolean is_eos = GST_EVENT_TYPE (event) == GST_EVENT_EOS;
 
   if (is_eos) {
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+    HOLD_LOCK (&self->lock);
 
     self->told_to_end = TRUE;
     renew_feed (self);
@@ -216,7 +216,7 @@ gst_quad_src_request_new_pad (
   if (!gst_element_add_pad (element, GST_PAD (pad)))
     return NULL;
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
   self->host.pads[media] = pad;
   renew_feed (self);
   if (self->told_to_end || (self->state == GST_QUAD_STATE_ENDED && self->end_with_file))
@@ -246,7 +246,7 @@ gst_quad_src_set_property (GObject *object, guint id, const GValue *value, GPara
 {
   GstQuadSrc *self = GST_QUAD_SRC (object);
   GstQuadSrcSettings *settings = &self->settings;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   switch (id) {
     case PROP_LOCATION:
@@ -300,7 +300,7 @@ gst_quad_src_get_property (GObject *object, guint id, GValue *value, GParamSpec 
 {
   GstQuadSrc *self = GST_QUAD_SRC (object);
   const GstQuadSrcSettings *settings = &self->settings;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   switch (id) {
     case PROP_LOCATION:

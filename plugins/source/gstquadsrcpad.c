@@ -68,7 +68,7 @@ is_overfull (GstQuadSrcPad *self)
 void
 gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   if (self->flushing) {
     gst_buffer_unref (buffer);
@@ -89,7 +89,7 @@ gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps)
 void
 gst_quad_src_pad_end (GstQuadSrcPad *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   self->ending = TRUE;
   g_cond_signal (&self->changed);
@@ -99,7 +99,7 @@ gst_quad_src_pad_end (GstQuadSrcPad *self)
 static gboolean
 dequeue (GstQuadSrcPad *self, Item *item)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  HOLD_LOCK (&self->lock);
 
   while (!self->flushing && !self->ending && gst_queue_array_is_empty (self->queue))
     g_cond_wait (&self->changed, &self->lock);
@@ -276,7 +276,7 @@ handle_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstEventType type = GST_EVENT_TYPE (event);
 
   if (type == GST_EVENT_LATENCY) {
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+    HOLD_LOCK (&self->lock);
     GstClockTime latency;
 
     gst_event_parse_latency (event, &latency);

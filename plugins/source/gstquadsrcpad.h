@@ -11,10 +11,10 @@ G_DECLARE_FINAL_TYPE (GstQuadSrcPad, gst_quad_src_pad, GST, QUAD_SRC_PAD, GstPad
 GstQuadSrcPad *gst_quad_src_pad_new (GstPadTemplate *template, GstQuadMedia media);
 
 /* Raw caps with the pixel or sample formats that the peer takes. */
-GstCaps *gst_quad_src_pad_query_formats (GstQuadSrcPad *pad);
+GstCaps *gst_quad_src_pad_query_formats (GstQuadSrcPad *self);
 
 /* Takes @buffer, which is writable and stamped in running time. */
-void gst_quad_src_pad_enqueue (GstQuadSrcPad *pad, GstBuffer *buffer, GstCaps *caps);
+void gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps);
 
 /* Sends EOS after what is queued. A later buffer starts a new stream. */
-void gst_quad_src_pad_end (GstQuadSrcPad *pad);
+void gst_quad_src_pad_end (GstQuadSrcPad *self);

@@ -140,7 +140,7 @@ is_wanted (GstQuadIntake *intake, GstQuadMedia media)
 static void
 tap_pad (GstElement *element, GstPad *pad, GstQuadIntake *intake)
 {
-  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&intake->lock);
+  G_GNUC_UNUSED g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&intake->lock);
   GstQuadMedia media = raw_media_of (pad);
 
   if (intake->stopping)
@@ -181,7 +181,7 @@ watch_decoder (GstQuadIntake *intake, GstElement *decoder)
 static void
 take_pad (GstElement *element, GstPad *pad, GstQuadIntake *intake)
 {
-  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&intake->lock);
+  G_GNUC_UNUSED g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&intake->lock);
 
   if (intake->stopping || !GST_PAD_IS_SRC (pad) || gst_pad_is_linked (pad))
     return;

@@ -6,6 +6,9 @@
 
 GST_DEBUG_CATEGORY_EXTERN (gst_quad_src_debug);
 
+/* Until the end of the block. */
+#define HOLD_LOCK(mutex) G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (mutex)
+
 typedef enum {
   GST_QUAD_MEDIA_VIDEO,
   GST_QUAD_MEDIA_AUDIO,

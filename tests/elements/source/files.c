@@ -226,7 +226,7 @@ int
 main (int argc, char **argv)
 {
   test_init (&argc, &argv);
-  g_autoptr (TestFolder) owned = folder = test_folder_new ();
+  G_GNUC_UNUSED g_autoptr (TestFolder) owned = folder = test_folder_new ();
 
   g_test_add_func (
       "/source/file-is-paced-and-loops-seamlessly", test_file_is_paced_and_loops_seamlessly);

@@ -74,10 +74,9 @@ test_errors_and_ends_are_retried_without_growth (void)
 static void
 test_sound_does_not_hide_a_stalled_picture (void)
 {
-  /* One frame, and then none for an hour. */
-  g_autoptr (TestPipeline) pipeline = source_play (
-      "pipeline:videotestsrc is-live=true ! video/x-raw,framerate=1/3600 ! queue " LIVE_AUDIO,
-      "timeout=300000000" VIDEO_SINK AUDIO_SINK);
+  g_autoptr (TestPipeline) pipeline =
+      source_play ("pipeline:videotestsrc is-live=true num-buffers=3 " LIVE_AUDIO,
+          "timeout=300000000" VIDEO_SINK AUDIO_SINK);
 
   source_expect (pipeline, "connected");
   g_free (source_expect_lost (pipeline, "Nothing has arrived"));
