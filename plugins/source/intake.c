@@ -137,6 +137,36 @@ is_wanted (GstQuadIntake *intake, GstQuadMedia media)
       !g_atomic_int_get (&intake->taken[media]);
 }
 
+/* Phones store their pictures unturned, with a tag. videoflip is added only then, as it makes the
+ * decoder copy every frame even when it has nothing to do. */
+static GstPadProbeReturn
+turn_upright (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstQuadIntake *intake = data;
+  const gchar *orientation;
+  GstTagList *tags;
+
+  if (GST_EVENT_TYPE (info->data) != GST_EVENT_TAG)
+    return GST_PAD_PROBE_OK;
+  gst_event_parse_tag (info->data, &tags);
+  if (!gst_tag_list_peek_string_index (tags, GST_TAG_IMAGE_ORIENTATION, 0, &orientation) ||
+      g_str_equal (orientation, "rotate-0"))
+    return GST_PAD_PROBE_OK;
+
+  G_GNUC_UNUSED g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&intake->lock);
+  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
+  GstVideoOrientationMethod method;
+
+  if (intake->stopping || !peer || !gst_video_orientation_from_tag (tags, &method))
+    return GST_PAD_PROBE_OK;
+
+  GstElement *flip = gst_element_factory_make_full ("videoflip", "video-direction", method, NULL);
+  gst_pad_unlink (pad, peer);
+  flip = prepend (intake, flip, GST_PAD_PARENT (peer));
+  link_to (pad, prepend (intake, gst_element_factory_make ("videoconvert", NULL), flip));
+  return GST_PAD_PROBE_REMOVE;
+}
+
 static void
 tap_pad (GstElement *element, GstPad *pad, GstQuadIntake *intake)
 {
@@ -156,6 +186,9 @@ tap_pad (GstElement *element, GstPad *pad, GstQuadIntake *intake)
     /* It passes buffers through, unless the format is one that the host refuses. */
     head = prepend (intake, gst_element_factory_make (media_facts[media].converter, NULL), head);
   }
+  if (media == GST_QUAD_MEDIA_VIDEO &&
+      GST_ELEMENT_PARENT (element) == GST_ELEMENT (intake->pipeline))
+    gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, turn_upright, intake, NULL);
   link_to (pad, head);
 }
 
@@ -244,6 +277,10 @@ gst_quad_intake_free (GstQuadIntake *intake)
   intake->stopping = TRUE;
   g_rec_mutex_unlock (&intake->lock);
 
+  /* A stream that prerolls or fails during the first step has the pipeline finish that step later,
+   * from another thread, even if it has reached NULL by then. A second step cancels that. */
+  if (GST_STATE (intake->pipeline) > GST_STATE_NULL)
+    gst_element_set_state (GST_ELEMENT (intake->pipeline), GST_STATE_READY);
   gst_element_set_state (GST_ELEMENT (intake->pipeline), GST_STATE_NULL);
 
   for (guint media = 0; media < GST_QUAD_N_MEDIA; media++)

@@ -144,6 +144,25 @@ test_still_stays_up (void)
 }
 
 static void
+test_phone_clip_is_turned_upright (void)
+{
+  g_autofree gchar *path = g_build_filename (folder, "phone.mp4", NULL);
+  const gchar *clip = TEST_CLIP ("realshort.mp4");
+  const gchar *tag[] = { "ffmpeg", "-v", "error", "-i", clip, "-c", "copy", "-metadata:s:v",
+    "rotate=90", path, NULL };
+
+  g_assert_true (g_spawn_sync (
+      NULL, (gchar **) tag, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, NULL, NULL, NULL, NULL));
+  g_autoptr (TestPipeline) pipeline = source_play (path, VIDEO_SINK);
+  g_autoptr (GstSample) frame = test_pipeline_pull (pipeline, "video");
+  GstVideoInfo info;
+
+  g_assert_true (gst_video_info_from_caps (&info, gst_sample_get_caps (frame)));
+  g_assert_cmpint (info.width, ==, 240);
+  g_assert_cmpint (info.height, ==, 320);
+}
+
+static void
 test_file_that_appears_later_is_played (void)
 {
   g_autofree gchar *path = record (CLIP);
@@ -247,5 +266,6 @@ main (int argc, char **argv)
       test_padding_is_removed_for_a_peer_that_ignores_it);
   g_test_add_func ("/source/padding-is-kept-for-a-peer-that-reads-it",
       test_padding_is_kept_for_a_peer_that_reads_it);
+  g_test_add_func ("/source/phone-clip-is-turned-upright", test_phone_clip_is_turned_upright);
   return g_test_run ();
 }
