@@ -35,6 +35,7 @@ endforeach
 sanitizer_dep = declare_dependency(
   sources: get_option('b_sanitize').contains('address') ? files('tests/helpers/quarks.c') : [])
 
+subdir('hw')
 subdir('mixer')
 subdir('plugins')
 subdir('ui')

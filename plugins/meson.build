@@ -2,7 +2,10 @@
 plugin_sources = files('plugin.c')
 plugin_elements = []
 
+subdir('adc')
 subdir('audiomix')
+subdir('composite')
+subdir('dac')
 subdir('dtmf')
 subdir('meeting')
 subdir('mix')
@@ -18,7 +21,7 @@ configure_file(output: 'elements.h',
 plugin_install_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin_build_dir = meson.current_build_dir()
 plugin = shared_module('gstquadmeet', plugin_sources,
-  dependencies: [mixer_dep, gst_deps, gio_dep, pangocairo_dep],
+  dependencies: [hw_dep, mixer_dep, gst_deps, gio_dep, pangocairo_dep],
   install: true,
   install_dir: plugin_install_dir)
 

@@ -4,10 +4,10 @@ element_tests = []
 e2e_tests = []
 
 subdir('helpers')
-foreach area : ['audio', 'dtmf', 'layout', 'meeting', 'readout']
+foreach area : ['audio', 'dtmf', 'input', 'layout', 'meeting', 'output', 'picture', 'readout']
   subdir('unit' / area)
 endforeach
-foreach area : ['audiomix', 'dtmf', 'meeting', 'mix', 'source']
+foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'source']
   subdir('elements' / area)
 endforeach
 subdir('e2e')
@@ -54,3 +54,4 @@ foreach suite, names : {'unit': unit_tests, 'elements': element_tests, 'e2e': e2
 endforeach
 
 subdir('bench')
+subdir('fuzz')

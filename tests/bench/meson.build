@@ -1,3 +1,5 @@
 subdir('audio')
+subdir('decode')
 subdir('dtmf')
+subdir('encode')
 subdir('video')

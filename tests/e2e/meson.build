@@ -1,2 +1,3 @@
+subdir('board')
 subdir('launch')
 subdir('program')

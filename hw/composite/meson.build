@@ -1,0 +1,5 @@
+hw_sources += files('standard.c')
+
+subdir('input')
+subdir('output')
+subdir('picture')
