@@ -65,8 +65,10 @@ soften_error (QmWindow *self, GstMessage *message)
     return gst_message_new_element (GST_OBJECT (self), gst_structure_new_empty (QM_WINDOW_CLOSED));
 
   if (source == self->speaker) {
-    if (g_atomic_int_compare_and_exchange (&self->speaker_failed, FALSE, TRUE))
-      gst_element_call_async (GST_ELEMENT (self), remove_speaker, NULL, NULL);
+    /* Of its errors, only the first is news. */
+    if (!g_atomic_int_compare_and_exchange (&self->speaker_failed, FALSE, TRUE))
+      return gst_message_new_info (GST_OBJECT (self), error, NULL);
+    gst_element_call_async (GST_ELEMENT (self), remove_speaker, NULL, NULL);
     g_prefix_error (&error, "carrying on without sound: ");
     return gst_message_new_warning (GST_OBJECT (self), error, NULL);
   }
