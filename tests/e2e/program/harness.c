@@ -32,6 +32,12 @@ set_up (Desk *desk, gconstpointer test)
   g_subprocess_launcher_setenv (desk->launcher, "ALSA_CONFIG_PATH", alsa, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "PULSE_SERVER", pulse, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "LC_ALL", "C", TRUE);
+
+  /* The sanitizers' reports are judged by has_misbehaved(). GCC 12's leak check can crash on
+   * the thread-local storage of plugins unless it leaves that alone. */
+  g_autofree gchar *leaks =
+      g_strconcat ("exitcode=0:intercept_tls_get_addr=0:", g_getenv ("LSAN_OPTIONS"), NULL);
+  g_subprocess_launcher_setenv (desk->launcher, "LSAN_OPTIONS", leaks, TRUE);
 }
 
 static void
@@ -102,6 +108,15 @@ desk_await (Desk *desk, const gchar *text)
   assert_said (desk, text);
 }
 
+/* GLib abandons its first table of quarks when it outgrows it. No suppression can name just that
+ * leak, as GLib has no frame pointers. */
+static gboolean
+has_misbehaved (const gchar *said)
+{
+  return strstr (said, "CRITICAL") || strstr (said, "runtime error") ||
+      (strstr (said, "Sanitizer") && !strstr (said, ": 16384 byte(s) leaked in 1 allocation(s)"));
+}
+
 void
 desk_finish (Desk *desk, gint status)
 {
@@ -115,8 +130,7 @@ desk_finish (Desk *desk, gint status)
 
   g_assert_true (g_subprocess_wait (desk->process, NULL, NULL));
   if (!g_subprocess_get_if_exited (desk->process) ||
-      g_subprocess_get_exit_status (desk->process) != status ||
-      strstr (desk->said->str, "CRITICAL")) {
+      g_subprocess_get_exit_status (desk->process) != status || has_misbehaved (desk->said->str)) {
     g_error ("Expected exit status %d, got wait status %#x after: %s", status,
         g_subprocess_get_status (desk->process), desk->said->str);
   }
