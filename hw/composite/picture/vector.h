@@ -1,0 +1,34 @@
+/* Eight floats at a time, in the widest registers that the CPU turns out to have. */
+
+#pragma once
+
+#include <glib.h>
+
+/* Compiles a static function a second time, for AVX2 and FMA. The loader picks one. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
+#define QM_VECTORISED __attribute__ ((target_clones ("arch=x86-64-v3", "default")))
+#else
+#define QM_VECTORISED
+#endif
+
+#define QM_VECTOR_LENGTH 8
+
+/* May be read from and written to any array of floats. */
+typedef gfloat QmVector
+    __attribute__ ((vector_size (QM_VECTOR_LENGTH * sizeof (gfloat)), aligned (4), may_alias));
+
+/* Filters work in blocks of this many values, so that no loop has a remainder. */
+#define QM_BLOCK (4 * QM_VECTOR_LENGTH)
+
+static inline gint
+qm_round_up (gint n, gint multiple)
+{
+  return (n + multiple - 1) / multiple * multiple;
+}
+
+/* Zeroes, on a cache line. Free with g_aligned_free(). */
+static inline gfloat *
+qm_floats_new (gsize n)
+{
+  return g_aligned_alloc0 (qm_round_up ((gint) n, QM_BLOCK), sizeof (gfloat), 64);
+}
