@@ -158,6 +158,8 @@ test_photographs_stand_upright_and_gifs_move (Desk *desk)
   g_assert_true (g_file_set_contents (path, photo->str, photo->len, NULL));
   desk_do (desk,
       "ffmpeg -v error -f lavfi -i color=red:160x90:10:2,drawbox=c=lime:t=fill:enable=floor(t) a.gif");
+  /* The GIF demuxer of gst-libav leaks. */
+  g_subprocess_launcher_setenv (desk->launcher, "LSAN_OPTIONS", "detect_leaks=0", TRUE);
   desk_run (desk, 0, "mix photo.jpg a.gif -o out.mkv" SMALL);
 
   g_autoptr (GstSample) frame = desk_frame (desk, "out.mkv", 1.5);
