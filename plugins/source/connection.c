@@ -38,7 +38,7 @@ struct _GstQuadConnection {
   GstQuadTimeline timeline;
   GList *waits; /* of GstClockID */
   guint64 n_buffers;
-  gboolean has_video;
+  gboolean has_video, expects_video;
   gint64 last_alive;      /* monotonic time */
   GstSample *only_sample; /* while the source may yet prove to be a still */
 };
@@ -111,9 +111,22 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
   return GST_BUS_DROP;
 }
 
+/* A camera that offers a picture and then sends only sound is not working. */
+static gboolean
+on_rtsp_stream (GstElement *rtsp, guint number, GstCaps *caps, GstQuadConnection *self)
+{
+  const gchar *media = gst_structure_get_string (gst_caps_get_structure (caps, 0), "media");
+  HOLD_LOCK (&self->lock);
+
+  self->expects_video |= self->host->pads[GST_QUAD_MEDIA_VIDEO] && g_strcmp0 (media, "video") == 0;
+  return TRUE;
+}
+
 static void
 on_element_added (GstBin *pipeline, GstBin *parent, GstElement *element, GstQuadConnection *self)
 {
+  if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstRTSPSrc"))
+    g_signal_connect (element, "select-stream", G_CALLBACK (on_rtsp_stream), self);
   /* An MJPEG camera sends each picture as it takes it, and its decoder makes up the times. */
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstMultipartDemux") &&
       !gst_quad_location_is_finite (self->settings->location))
@@ -184,7 +197,7 @@ note_buffer (GstQuadConnection *self, GstQuadStream *stream, GstBuffer *buffer)
 
   /* Sound must not hide that a camera's picture has stopped. In a file, it may just be longer. */
   self->has_video |= is_video;
-  if (is_video || !self->has_video || !self->timeline.live)
+  if (is_video || !(self->has_video || self->expects_video) || !self->timeline.live)
     self->last_alive = g_get_monotonic_time ();
 
   g_clear_pointer (&self->only_sample, gst_sample_unref);
@@ -401,7 +414,8 @@ handle_end (GstQuadConnection *self)
 static void
 watch_for_stall (GstQuadConnection *self)
 {
-  GstClockTime timeout = MAX (self->settings->timeout, self->n_buffers ? 0 : MIN_OPENING_TIMEOUT);
+  gboolean opening = self->n_buffers == 0 || (self->expects_video && !self->has_video);
+  GstClockTime timeout = MAX (self->settings->timeout, opening ? MIN_OPENING_TIMEOUT : 0);
   gint64 now = g_get_monotonic_time ();
 
   /* A file may have a long time between two frames. */
