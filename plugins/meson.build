@@ -4,6 +4,7 @@ plugin_elements = []
 
 subdir('adc')
 subdir('audiomix')
+subdir('common')
 subdir('composite')
 subdir('dac')
 subdir('dtmf')

@@ -8,8 +8,8 @@
 
 #include <string.h>
 
-#include "plugins/audiomix/gstquadaudioparking.h"
 #include "plugins/audiomix/gstquadaudioreturnpad.h"
+#include "plugins/common/vacancy.h"
 
 GST_DEBUG_CATEGORY (gst_quad_audio_mix_debug);
 
@@ -103,14 +103,12 @@ gst_quad_audio_mix_request_new_pad (
       is_input ? new_input (template, number) : gst_quad_audio_return_pad_new (template, number);
 
   if (is_input)
-    gst_quad_audio_parking_watch (pad);
+    qm_vacancy_watch_pad (GST_AGGREGATOR_PAD (pad));
   if (gst_pad_is_active (GST_AGGREGATOR_SRC_PAD (element)))
     gst_pad_set_active (pad, TRUE);
   if (!gst_element_add_pad (element, pad))
     return NULL;
   gst_child_proxy_child_added (GST_CHILD_PROXY (element), G_OBJECT (pad), GST_PAD_NAME (pad));
-  if (is_input)
-    gst_quad_audio_parking_update (GST_AGGREGATOR (element));
   return pad;
 }
 
@@ -119,9 +117,7 @@ gst_quad_audio_mix_release_pad (GstElement *element, GstPad *pad)
 {
   gst_child_proxy_child_removed (GST_CHILD_PROXY (element), G_OBJECT (pad), GST_PAD_NAME (pad));
   if (GST_PAD_IS_SINK (pad)) {
-    gst_quad_audio_parking_unwatch (pad);
     GST_ELEMENT_CLASS (parent_class)->release_pad (element, pad);
-    gst_quad_audio_parking_update (GST_AGGREGATOR (element));
   } else {
     gst_pad_set_active (pad, FALSE);
     gst_element_remove_pad (element, pad);
@@ -159,25 +155,14 @@ child_proxy_init (gpointer interface, gpointer unused)
 
 /* Events and queries */
 
-static GstFlowReturn
-gst_quad_audio_mix_sink_event_pre_queue (
-    GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
-{
-  GstEventType type = GST_EVENT_TYPE (event);
-
-  if (type == GST_EVENT_SEGMENT)
-    gst_quad_audio_parking_update (aggregator);
-  else if ((type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) &&
-      gst_pad_is_linked (GST_PAD (pad)))
-    gst_quad_audio_parking_flush (aggregator, event);
-  return GST_AGGREGATOR_CLASS (parent_class)->sink_event_pre_queue (aggregator, pad, event);
-}
-
 static gboolean
 gst_quad_audio_mix_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
   gboolean pass_on = TRUE, handled = TRUE;
   GstCaps *caps;
+
+  if (qm_vacancy_take_event (aggregator, pad, event))
+    return TRUE;
 
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_CAPS:
@@ -247,7 +232,7 @@ gst_quad_audio_mix_src_event (GstAggregator *aggregator, GstEvent *event)
       return possible;
     }
   }
-  return GST_AGGREGATOR_CLASS (parent_class)->src_event (aggregator, event);
+  return qm_vacancy_chain_src_event (aggregator, GST_AGGREGATOR_CLASS (parent_class), event);
 }
 
 static gboolean
@@ -356,7 +341,7 @@ gst_quad_audio_mix_stop (GstAggregator *aggregator)
   self->started = FALSE;
   gst_quad_audio_mix_flush (aggregator);
   gst_element_foreach_src_pad (GST_ELEMENT (self), reset_return, NULL);
-  gst_quad_audio_parking_reset (aggregator);
+  self->start_deadline = 0;
   g_clear_pointer (&self->inputs, g_ptr_array_unref);
   g_clear_pointer (&self->returns, g_ptr_array_unref);
   g_clear_pointer (&self->block.sum, g_free);
@@ -455,7 +440,6 @@ gst_quad_audio_mix_class_init (GstQuadAudioMixClass *klass)
   gst_element_class_set_static_metadata (element_class, "Conference audio mixer", "Generic/Audio",
       "Sums microphones, and returns to each station everyone but itself", "quadmeet");
 
-  aggregator_class->sink_event_pre_queue = gst_quad_audio_mix_sink_event_pre_queue;
   aggregator_class->sink_event = gst_quad_audio_mix_sink_event;
   aggregator_class->sink_query_pre_queue = gst_quad_audio_mix_sink_query_pre_queue;
   aggregator_class->src_event = gst_quad_audio_mix_src_event;

@@ -24,7 +24,8 @@ struct _GstQuadAudioMix {
 
   /* Mixing thread, or any other while that is stopped. */
   GstQuadAudioBlock block;
-  gboolean started; /* the block has a time */
+  gboolean started;      /* the block has a time */
+  gint64 start_deadline; /* for decoders that are yet to link */
   GstQuadAudioOutput output;
   QmFloor floor;
   GstClockTime since_levels;

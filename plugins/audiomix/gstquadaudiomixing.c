@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "plugins/audiomix/gstquadaudiomix.h"
-#include "plugins/audiomix/gstquadaudioparking.h"
 #include "plugins/audiomix/gstquadaudioreturnpad.h"
+#include "plugins/common/vacancy.h"
 
 #define DEFAULT_RATE 48000
 /* A live mix that starts further behind the clock skips to the present. */
@@ -142,6 +142,7 @@ gst_quad_audio_mix_get_next_time (GstAggregator *aggregator)
 {
   GstQuadAudioMix *self = GST_QUAD_AUDIO_MIX (aggregator);
 
+  qm_vacancy_excuse_pads (aggregator);
   if (GST_STATE (self) != GST_STATE_PLAYING && GST_STATE_NEXT (self) != GST_STATE_PLAYING)
     return GST_CLOCK_TIME_NONE;
   if (self->started)
@@ -189,7 +190,7 @@ fill_block (GstQuadAudioMix *self, gboolean timeout)
       continue;
     longest = MAX (longest, frames);
     if (gst_aggregator_pad_is_eos (pad)) {
-      any_ended |= gst_quad_audio_parking_has_ended (pad);
+      any_ended |= GST_PAD_IS_EOS (pad); /* and not merely vacant */
     } else {
       any_open = TRUE;
       any_lacking |= frames < block->frames;
@@ -310,6 +311,9 @@ gst_quad_audio_mix_aggregate (GstAggregator *aggregator, gboolean timeout)
 
   if (!self->output.convert)
     return GST_FLOW_NOT_NEGOTIATED;
+  if ((!self->started && qm_vacancy_await_decoders (aggregator, &self->start_deadline)) ||
+      qm_vacancy_recall_pads (aggregator))
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
   refresh_pads (self);
   block->latency = gst_aggregator_get_latency (aggregator);
   if (!self->started)

@@ -5,7 +5,6 @@ plugin_sources += files(
   'gstquadaudiomixing.c',
   'gstquadaudiomixpad.c',
   'gstquadaudiooutput.c',
-  'gstquadaudioparking.c',
   'gstquadaudioreturnpad.c',
   'gstquadaudiovolume.c')
 plugin_elements += 'quadaudiomix'

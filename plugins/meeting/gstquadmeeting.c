@@ -3,9 +3,9 @@
 #include "plugins/meeting/gstquadmeeting.h"
 
 #include "mixer/dtmf/keys.h"
+#include "plugins/common/neighbours.h"
 #include "plugins/meeting/gstquadmeetingpad.h"
 #include "plugins/meeting/stages.h"
-#include "plugins/meeting/startgate.h"
 #include "plugins/meeting/structures.h"
 #include "plugins/mix/gstquadmix.h"
 
@@ -176,7 +176,7 @@ gst_quad_meeting_change_state (GstElement *element, GstStateChange transition)
 
   /* No input may ever start it: every camera could be dead. */
   if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING) {
-    gboolean live = gst_quad_pipeline_is_live (element);
+    gboolean live = qm_neighbours_are_live (element);
     LOCK_WIRING (self);
 
     if (live || self->force_live)

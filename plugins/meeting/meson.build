@@ -3,7 +3,6 @@ plugin_sources += files(
   'gstquadmeeting.c',
   'gstquadmeetingpad.c',
   'stages.c',
-  'startgate.c',
   'stations.c',
   'structures.c',
   'wiring.c',

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "plugins/common/neighbours.h"
 #include "plugins/meeting/gstquadmeeting.h"
 #include "plugins/meeting/gstquadmeetingpad.h"
-#include "plugins/meeting/startgate.h"
 
 #define MAX_VIEWS 32
 
@@ -83,6 +83,27 @@ gst_quad_meeting_begin (GstQuadMeeting *self, gboolean live)
     gst_quad_wiring_end_unfed (&self->wiring);
 }
 
+static gboolean
+is_live (GstPad *input)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  gboolean live = FALSE;
+
+  if (gst_pad_peer_query (input, query))
+    gst_query_parse_latency (query, &live, NULL, NULL);
+  return live;
+}
+
+static void
+await_other_inputs (GstElement *meeting, GstPad *input)
+{
+  gint64 deadline = 0;
+
+  while (!GST_PAD_IS_FLUSHING (input) && !qm_neighbours_are_live (meeting) &&
+      qm_neighbours_await_streams (meeting, &deadline))
+    continue;
+}
+
 static GstPadProbeReturn
 on_input_starts (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
 {
@@ -93,12 +114,12 @@ on_input_starts (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
   if (type != GST_EVENT_SEGMENT && type != GST_EVENT_EOS)
     return GST_PAD_PROBE_OK;
 
-  gboolean input_is_live = gst_quad_input_is_live (pad);
+  gboolean input_is_live = is_live (pad);
 
   if (!input_is_live && !g_atomic_int_get (&self->has_begun))
-    gst_quad_wait_for_inputs (GST_ELEMENT (self), pad);
+    await_other_inputs (GST_ELEMENT (self), pad);
 
-  gboolean live = input_is_live || gst_quad_pipeline_is_live (GST_ELEMENT (self));
+  gboolean live = input_is_live || qm_neighbours_are_live (GST_ELEMENT (self));
   LOCK_WIRING (self);
 
   self->has_file_input |= type == GST_EVENT_SEGMENT && !input_is_live;

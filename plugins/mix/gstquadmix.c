@@ -3,9 +3,9 @@
 
 #include "plugins/mix/gstquadmix.h"
 
+#include "plugins/common/lock.h"
 #include "plugins/mix/formats.h"
 #include "plugins/mix/gstquadmixpad.h"
-#include "plugins/mix/lock.h"
 
 #define DEFAULT_DWELL (5 * GST_SECOND)
 #define DEFAULT_SIGNAL_TIMEOUT (500 * GST_MSECOND)

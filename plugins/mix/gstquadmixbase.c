@@ -1,14 +1,9 @@
 #include "plugins/mix/gstquadmixbase.h"
 
+#include "plugins/common/lock.h"
+#include "plugins/common/vacancy.h"
 #include "plugins/mix/formats.h"
 #include "plugins/mix/gstquadmixpad.h"
-#include "plugins/mix/lock.h"
-#include "plugins/mix/vacancy.h"
-
-/* How long the first frame waits for decoders that may yet link to the mix, and how often it
- * looks. */
-#define PLUGGING_PATIENCE (5 * G_TIME_SPAN_SECOND)
-#define PLUGGING_POLL (5 * G_TIME_SPAN_MILLISECOND)
 
 typedef struct {
   /* Pads that were released without ever being linked, oldest first. Guarded by the object lock.
@@ -137,16 +132,7 @@ gst_quad_mix_base_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, 
 static gboolean
 gst_quad_mix_base_src_event (GstAggregator *aggregator, GstEvent *event)
 {
-  guint32 seqnum = gst_event_get_seqnum (event);
-  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
-
-  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK)
-    gst_event_parse_seek (event, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
-  if (!PARENT_CLASS->src_event (aggregator, event))
-    return FALSE;
-  if (flags & GST_SEEK_FLAG_FLUSH)
-    qm_vacancy_finish_flush (aggregator, seqnum);
-  return TRUE;
+  return qm_vacancy_chain_src_event (aggregator, PARENT_CLASS, event);
 }
 
 static GstBuffer *
@@ -186,15 +172,9 @@ static void
 try_to_start (GstAggregator *aggregator, gboolean timeout)
 {
   GstQuadMixBasePrivate *priv = private_of (aggregator);
-  gint64 now = g_get_monotonic_time ();
 
-  if (priv->start_deadline == 0)
-    priv->start_deadline = now + PLUGGING_PATIENCE;
-  if (!is_live (aggregator) && now < priv->start_deadline &&
-      qm_vacancy_may_be_filled (aggregator)) {
-    g_usleep (PLUGGING_POLL);
+  if (qm_vacancy_await_decoders (aggregator, &priv->start_deadline))
     return;
-  }
   if (timeout)
     pin_output_segment (aggregator);
   priv->started = TRUE;

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "plugins/mix/lock.h"
+#include "plugins/common/lock.h"
 
 /* The longest pause that is taken for the pace of a camera that states none. */
 #define MAX_GUESSED_PERIOD (2 * GST_SECOND)

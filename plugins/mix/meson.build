@@ -6,6 +6,5 @@ plugin_sources += files(
   'gstquadmixbase.c',
   'gstquadmixpad.c',
   'painter.c',
-  'vacancy.c',
 )
 plugin_elements += 'quadmix'

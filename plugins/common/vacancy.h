@@ -22,8 +22,10 @@ gboolean qm_vacancy_take_event (GstAggregator *aggregator, GstAggregatorPad *pad
  * the aggregator wait for them again and returns TRUE. */
 gboolean qm_vacancy_recall_pads (GstAggregator *aggregator);
 
-/* Call after a flushing seek, which is not over until every pad has been flushed. */
-void qm_vacancy_finish_flush (GstAggregator *aggregator, guint32 seqnum);
+/* Passes @event on to @parent. A flushing seek is not over until vacant pads are flushed too. */
+gboolean qm_vacancy_chain_src_event (
+    GstAggregator *aggregator, GstAggregatorClass *parent, GstEvent *event);
 
-/* Whether a decoder bin in the pipeline has yet to add its pads, which may be meant for us. */
-gboolean qm_vacancy_may_be_filled (GstAggregator *aggregator);
+/* Call before the first output, until it returns FALSE. It is qm_neighbours_await_streams(), except
+ * that a live aggregator does not wait. */
+gboolean qm_vacancy_await_decoders (GstAggregator *aggregator, gint64 *deadline);

@@ -1,4 +1,4 @@
-#include "plugins/meeting/startgate.h"
+#include "plugins/common/neighbours.h"
 
 #define PATIENCE (10 * G_TIME_SPAN_SECOND)
 #define POLL_INTERVAL (5 * G_TIME_SPAN_MILLISECOND)
@@ -6,7 +6,7 @@
 typedef gboolean (*ElementTest) (GstElement *element);
 
 typedef struct {
-  GstElement *meeting;
+  GstElement *self;
   ElementTest test;
 } Search;
 
@@ -16,16 +16,16 @@ match (gconstpointer value, gconstpointer user_data)
   GstElement *element = g_value_get_object (value);
   const Search *search = user_data;
 
-  if (gst_object_has_as_ancestor (GST_OBJECT (element), GST_OBJECT (search->meeting)) ||
+  if (gst_object_has_as_ancestor (GST_OBJECT (element), GST_OBJECT (search->self)) ||
       gst_element_is_locked_state (element))
     return 1;
   return search->test (element) ? 0 : 1;
 }
 
 static gboolean
-any_other_element (GstElement *meeting, ElementTest test)
+any_other_element (GstElement *self, ElementTest test)
 {
-  g_autoptr (GstObject) top = gst_object_ref (GST_OBJECT (meeting));
+  g_autoptr (GstObject) top = gst_object_ref (GST_OBJECT (self));
   g_auto (GValue) found = G_VALUE_INIT;
   GstObject *parent;
 
@@ -34,8 +34,11 @@ any_other_element (GstElement *meeting, ElementTest test)
     top = parent;
   }
 
+  if (!GST_IS_BIN (top))
+    return FALSE;
+
   g_autoptr (GstIterator) elements = gst_bin_iterate_recurse (GST_BIN (top));
-  return gst_iterator_find_custom (elements, match, &found, &(Search){ meeting, test });
+  return gst_iterator_find_custom (elements, match, &found, &(Search){ self, test });
 }
 
 static gboolean
@@ -71,44 +74,23 @@ is_finding_streams (GstElement *element)
   return finding && adds_its_own_pads (element);
 }
 
-static gboolean
-is_flushing (GstPad *pad)
-{
-  GST_OBJECT_LOCK (pad);
-  gboolean flushing = GST_PAD_IS_FLUSHING (pad);
-  GST_OBJECT_UNLOCK (pad);
-
-  return flushing;
-}
-
 gboolean
-gst_quad_pipeline_is_live (GstElement *meeting)
+qm_neighbours_are_live (GstElement *self)
 {
-  return any_other_element (meeting, is_waiting_to_play);
-}
-
-gboolean
-gst_quad_input_is_live (GstPad *input)
-{
-  g_autoptr (GstQuery) query = gst_query_new_latency ();
-  gboolean live = FALSE;
-
-  if (gst_pad_peer_query (input, query))
-    gst_query_parse_latency (query, &live, NULL, NULL);
-  return live;
+  return any_other_element (self, is_waiting_to_play);
 }
 
 /* Polls, because nothing tells an element about its neighbours' states. */
-void
-gst_quad_wait_for_inputs (GstElement *meeting, GstPad *input)
+gboolean
+qm_neighbours_await_streams (GstElement *self, gint64 *deadline)
 {
-  gint64 deadline = g_get_monotonic_time () + PATIENCE;
+  gint64 now = g_get_monotonic_time ();
 
-  /* A demuxer counts as done with its first pad: one more interval lets it add the rest. */
-  for (gboolean done = FALSE; !done && !is_flushing (input);) {
-    if (gst_quad_pipeline_is_live (meeting) || g_get_monotonic_time () > deadline)
-      return;
-    done = !any_other_element (meeting, is_finding_streams);
-    g_usleep (POLL_INTERVAL);
-  }
+  if (*deadline == 0)
+    *deadline = now + PATIENCE;
+  if (now > *deadline || !any_other_element (self, is_finding_streams))
+    return FALSE;
+
+  g_usleep (POLL_INTERVAL);
+  return TRUE;
 }

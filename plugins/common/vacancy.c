@@ -1,8 +1,9 @@
-#include "plugins/mix/vacancy.h"
+#include "plugins/common/vacancy.h"
 
-#include "plugins/mix/lock.h"
+#include "plugins/common/lock.h"
+#include "plugins/common/neighbours.h"
 
-#define EXCUSE_EVENT "quadmix-excuse"
+#define EXCUSE_EVENT "quadmeet-excuse"
 
 typedef enum {
   UNUSED,        /* vacant, but the aggregator waits for it */
@@ -24,7 +25,7 @@ typedef struct {
 static GQuark
 vacancy_quark (void)
 {
-  return g_quark_from_static_string ("quadmix-vacancy");
+  return g_quark_from_static_string ("quadmeet-vacancy");
 }
 
 static Vacancy *
@@ -213,41 +214,24 @@ flush_pad (GstElement *element, GstPad *pad, gpointer seqnum)
   return TRUE;
 }
 
-void
-qm_vacancy_finish_flush (GstAggregator *aggregator, guint32 seqnum)
+gboolean
+qm_vacancy_chain_src_event (GstAggregator *aggregator, GstAggregatorClass *parent, GstEvent *event)
 {
-  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), flush_pad, &seqnum);
-}
+  guint32 seqnum = gst_event_get_seqnum (event);
+  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
 
-/* Such a bin reaches PAUSED only once it has added its pads. A bin with a sink in it is waiting for
- * something else: perhaps for us. Returns 0 for a match. */
-static gint
-find_plugging_bin (gconstpointer item, gconstpointer aggregator)
-{
-  GstElement *element = g_value_get_object (item);
-
-  if (!GST_IS_BIN (element) ||
-      gst_object_has_as_ancestor ((gpointer) aggregator, (gpointer) element))
-    return 1;
-
-  QM_HOLD_OBJECT_LOCK (element);
-
-  return GST_STATE (element) >= GST_STATE_PAUSED ||
-      GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_SINK | GST_ELEMENT_FLAG_LOCKED_STATE);
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK)
+    gst_event_parse_seek (event, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
+  if (!parent->src_event (aggregator, event))
+    return FALSE;
+  if (flags & GST_SEEK_FLAG_FLUSH)
+    gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), flush_pad, &seqnum);
+  return TRUE;
 }
 
 gboolean
-qm_vacancy_may_be_filled (GstAggregator *aggregator)
+qm_vacancy_await_decoders (GstAggregator *aggregator, gint64 *deadline)
 {
-  g_autoptr (GstObject) top = gst_object_ref (GST_OBJECT (aggregator));
-
-  for (GstObject *parent; (parent = gst_object_get_parent (top)); top = parent)
-    gst_object_unref (top);
-  if (!GST_IS_BIN (top))
-    return FALSE;
-
-  g_autoptr (GstIterator) elements = gst_bin_iterate_recurse (GST_BIN (top));
-  g_auto (GValue) found = G_VALUE_INIT;
-
-  return gst_iterator_find_custom (elements, find_plugging_bin, &found, aggregator);
+  return !GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (aggregator)) &&
+      qm_neighbours_await_streams (GST_ELEMENT (aggregator), deadline);
 }

@@ -1,0 +1,1 @@
+plugin_sources += files('neighbours.c', 'vacancy.c')
