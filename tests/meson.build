@@ -30,8 +30,9 @@ if get_option('b_sanitize') != 'none'
   registry_env.set('ASAN_OPTIONS', 'detect_leaks=0')
   test_env.set('QM_TEST_PRELOAD', asan)
   test_env.set('GST_REGISTRY_FORK', 'no')
-  test_env.set('LSAN_OPTIONS',
-    'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp')
+  # GCC 12's leak check can crash on the thread-local storage of plugins unless it leaves that alone.
+  test_env.set('LSAN_OPTIONS', 'intercept_tls_get_addr=0', 'print_suppressions=0',
+    'suppressions=' + meson.current_source_dir() / 'leaks.supp')
   test_env.set('UBSAN_OPTIONS', 'halt_on_error=1:print_stacktrace=1')
 endif
 

@@ -1,6 +1,6 @@
 /* quadmeet demo, with no display. */
 
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 #define WORKSHOP_WALL 0xa9cfdc
 #define FRONT_DESK_WALL 0xfbe3cf

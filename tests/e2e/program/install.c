@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 #define SHORT_DEMO "demo --size 320x180 --duration 1.2 -o out.mkv --force"
 

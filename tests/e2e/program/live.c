@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 #define CAMERA                                                                                     \
   " 'pipeline:videotestsrc is-live=true pattern=blue ! video/x-raw,width=160,height=90' "

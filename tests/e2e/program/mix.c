@@ -2,7 +2,7 @@
 
 #include <signal.h>
 
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 #define SMALL " --size 320x180 --rate 10"
 /* FFmpeg's sine is at 1/8 of full scale. */

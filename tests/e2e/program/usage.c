@@ -1,6 +1,6 @@
 /* Help, mistakes on the command line, and what is refused before anything is written. */
 
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 static void
 test_help_and_version_go_to_standard_output (Desk *desk)

@@ -4,7 +4,7 @@
 #include <X11/Xutil.h>
 #include <signal.h>
 
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 typedef struct {
   GSubprocess *server;

@@ -1,4 +1,4 @@
-#include "tests/e2e/program/harness.h"
+#include "tests/helpers/desk.h"
 
 #include <glib/gstdio.h>
 #include <signal.h>
@@ -32,12 +32,6 @@ set_up (Desk *desk, gconstpointer test)
   g_subprocess_launcher_setenv (desk->launcher, "ALSA_CONFIG_PATH", alsa, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "PULSE_SERVER", pulse, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "LC_ALL", "C", TRUE);
-
-  /* The sanitizers' reports are judged by has_misbehaved(). GCC 12's leak check can crash on
-   * the thread-local storage of plugins unless it leaves that alone. */
-  g_autofree gchar *leaks =
-      g_strconcat ("exitcode=0:intercept_tls_get_addr=0:", g_getenv ("LSAN_OPTIONS"), NULL);
-  g_subprocess_launcher_setenv (desk->launcher, "LSAN_OPTIONS", leaks, TRUE);
 }
 
 static void
@@ -108,13 +102,10 @@ desk_await (Desk *desk, const gchar *text)
   assert_said (desk, text);
 }
 
-/* GLib abandons its first table of quarks when it outgrows it. No suppression can name just that
- * leak, as GLib has no frame pointers. */
 static gboolean
 has_misbehaved (const gchar *said)
 {
-  return strstr (said, "CRITICAL") || strstr (said, "runtime error") ||
-      (strstr (said, "Sanitizer") && !strstr (said, ": 16384 byte(s) leaked in 1 allocation(s)"));
+  return strstr (said, "CRITICAL") || strstr (said, "runtime error") || strstr (said, "Sanitizer");
 }
 
 void
