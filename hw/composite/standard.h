@@ -32,8 +32,12 @@ typedef struct {
   gint n_broad_pulses;      /* and as many equalising pulses on each side, all half a line apart */
   gdouble vertical_sync[2]; /* where each field's first broad pulse begins, as a line number */
   gdouble sync_level, black_level;
+  gdouble blanking_end, front_porch; /* the two ends of line blanking, after and before 0H */
+  gdouble sync_rise, blanking_rise;  /* from 10 % to 90 % of an edge */
+  gdouble shown[2][2]; /* where each field's blanking ends and begins again, as line numbers */
 
   gdouble subcarrier; /* in Hz */
+  gint cycles_per_line_n, cycles_per_line_d;
   gdouble burst_start;
   gint burst_cycles;
   gdouble burst_amplitude; /* half of peak to peak */

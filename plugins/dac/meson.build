@@ -1,0 +1,2 @@
+plugin_sources += files('cadence.c', 'gstquaddac.c', 'rasters.c')
+plugin_elements += 'quaddac'
