@@ -2,9 +2,9 @@
  * it as a phasor. Everything else is a running mean of those phasors or of their products, so there
  * is no loop that could hang or lock to a sideband:
  *
- *   burst * conj (burst two lines ago)   how far the subcarrier drifts, and whether there is one
+ *   burst * conj (burst two lines ago)   the subcarrier's drift, and its size if there is one
  *   burst * conj (burst one line ago)    which way a PAL burst swings
- *   burst, with the swing taken out      the subcarrier's phase and gain
+ *   burst, with the swing taken out      the subcarrier's phase
  */
 
 #include "hw/composite/picture/oscillator.h"
@@ -15,7 +15,6 @@
 /* How many lines each mean remembers. */
 #define PERIOD_LINES 128
 #define DRIFT_LINES 48
-#define GAIN_LINES 32
 #define SWING_LINES 12
 #define PHASE_LINES 4
 
@@ -54,7 +53,7 @@ struct _QmOscillator {
   Phasor bursts[2]; /* of the last line and the one before */
   gint n_bursts;
 
-  Mean period, power, drift, swing, phasor, gain;
+  Mean period, power, drift, swing, phasor;
   gboolean has_burst;
 };
 
@@ -144,19 +143,26 @@ compare_bursts (QmOscillator *self, Phasor burst)
   self->n_bursts = MIN (self->n_bursts + 1, 2);
 }
 
+/* The burst's power without the noise, which is different on every line. */
+static gdouble
+steady_power (const QmOscillator *self)
+{
+  return sqrt (power_of (self->drift.value));
+}
+
 static gboolean
 killer_passes (const QmOscillator *self)
 {
   gdouble size = self->has_burst ? SIZE_OFF : SIZE_ON;
   gdouble coherence = self->has_burst ? COHERENCE_OFF : COHERENCE_ON;
-  gdouble power = creal (self->power.value), steady_power = sqrt (power_of (self->drift.value));
+  gdouble power = creal (self->power.value);
 
   if (self->power.count < KILLER_LINES)
     return self->has_burst;
   /* At two samples to a cycle even a clean burst is not coherent. */
   if (power > SIZE_BEYOND_DOUBT * SIZE_BEYOND_DOUBT)
     return TRUE;
-  return steady_power > size * size && steady_power > coherence * power;
+  return steady_power (self) > fmax (size * size, coherence * power);
 }
 
 /* The PAL switch: 1 on lines whose V is upright, where the burst is a quarter turn behind. */
@@ -175,8 +181,6 @@ follow_burst (QmOscillator *self, Phasor burst, gint v_sign)
   Phasor to_axis = self->standard->id == QM_STANDARD_PAL ? (v_sign - I) / G_SQRT2 : -I;
 
   mean_add (&self->phasor, burst * to_axis, PHASE_LINES);
-  if (self->phasor.count == PHASE_LINES)
-    mean_add (&self->gain, sqrt (power_of (self->phasor.value)), GAIN_LINES);
 }
 
 /* Returns the crystal's radians per sample. */
@@ -224,7 +228,7 @@ qm_oscillator_take_line (QmOscillator *self, const QmScanLine *line, QmSubcarrie
   subcarrier->step = remainder (step + drift_angle / line->period, 2 * G_PI);
   subcarrier->phase = crystal + carg (self->phasor.value) - subcarrier->step * middle;
   subcarrier->v_sign = (gfloat) v_sign;
-  subcarrier->gain = (gfloat) MAX (creal (self->gain.value), SIZE_OFF);
+  subcarrier->gain = (gfloat) fmax (sqrt (steady_power (self)), SIZE_OFF);
   return self->has_burst;
 }
 
@@ -233,5 +237,5 @@ qm_oscillator_interrupt (QmOscillator *self)
 {
   self->n_bursts = 0;
   self->period.count = self->power.count = self->drift.count = 0;
-  self->swing.count = self->phasor.count = self->gain.count = 0;
+  self->swing.count = self->phasor.count = 0;
 }
