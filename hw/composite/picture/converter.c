@@ -62,24 +62,24 @@ struct _QmConverter {
 };
 
 static void
-allocate_points (QmConverter *self)
+allocate_points (QmConverter *converter)
 {
-  gsize n = self->n_points;
-  gfloat *next = self->memory = qm_floats_new ((3 + 5 * N_LINES) * n);
+  gsize n = converter->n_points;
+  gfloat *next = converter->memory = qm_floats_new ((3 + 5 * N_LINES) * n);
 
-  self->y = next;
-  self->u = next + n;
-  self->v = next + 2 * n;
+  converter->y = next;
+  converter->u = next + n;
+  converter->v = next + 2 * n;
   next += 3 * n;
   for (gint i = 0; i < N_LINES; i++, next += 5 * n)
-    self->lines[i].points =
+    converter->lines[i].points =
         (QmDemodulated){ next, next + n, next + 2 * n, next + 3 * n, next + 4 * n };
 }
 
 QmConverter *
 qm_converter_new (const QmStandard *standard, gdouble sample_rate, const QmLineWindow *window)
 {
-  QmConverter *self = g_new0 (QmConverter, 1);
+  QmConverter *converter = g_new0 (QmConverter, 1);
   /* Where the subcarrier is found: its alias, if the rate is too low for it. */
   gdouble carrier = fabs (remainder (standard->subcarrier, sample_rate));
   gdouble cutoff = MIN (sample_rate, POINT_RATE) / 2, sideband = cutoff - carrier;
@@ -87,39 +87,40 @@ qm_converter_new (const QmStandard *standard, gdouble sample_rate, const QmLineW
   gdouble step = POINT_RATE / window->pixel_clock;
   gboolean separable = sideband >= NARROWEST_SIDEBAND;
 
-  self->standard = standard;
-  self->window = *window;
-  self->carries_color = separable && sample_rate > 2 * standard->subcarrier;
-  self->oscillator = qm_oscillator_new (standard, sample_rate);
-  self->resampler = qm_resampler_new (cutoff / sample_rate, slope / sample_rate);
-  self->luma = qm_quantiser_new (step, window->width, FALSE);
+  converter->standard = standard;
+  converter->window = *window;
+  converter->carries_color = separable && sample_rate > 2 * standard->subcarrier;
+  converter->oscillator = qm_oscillator_new (standard, sample_rate);
+  converter->resampler = qm_resampler_new (cutoff / sample_rate, slope / sample_rate);
+  converter->luma = qm_quantiser_new (step, window->width, FALSE);
   if (window->color)
-    self->chroma = qm_quantiser_new (2 * step, window->width / 2, TRUE);
+    converter->chroma = qm_quantiser_new (2 * step, window->width / 2, TRUE);
 
-  self->first_point = qm_quantiser_get_reach (window->color ? self->chroma : self->luma) +
+  converter->first_point =
+      qm_quantiser_get_reach (window->color ? converter->chroma : converter->luma) +
       qm_demodulator_reach (carrier / POINT_RATE);
-  self->n_points =
-      qm_round_up ((gint) ceil (window->width * step) + 2 * self->first_point, QM_BLOCK);
-  allocate_points (self);
+  converter->n_points =
+      qm_round_up ((gint) ceil (window->width * step) + 2 * converter->first_point, QM_BLOCK);
+  allocate_points (converter);
 
   if (separable)
-    self->demodulator = qm_demodulator_new (carrier / POINT_RATE, self->n_points);
+    converter->demodulator = qm_demodulator_new (carrier / POINT_RATE, converter->n_points);
   else
-    self->trap = qm_resampler_new ((carrier - 1.5 * slope) / sample_rate, slope / sample_rate);
-  return self;
+    converter->trap = qm_resampler_new ((carrier - 1.5 * slope) / sample_rate, slope / sample_rate);
+  return converter;
 }
 
 void
-qm_converter_free (QmConverter *self)
+qm_converter_free (QmConverter *converter)
 {
-  qm_oscillator_free (self->oscillator);
-  qm_resampler_free (self->resampler);
-  g_clear_pointer (&self->trap, qm_resampler_free);
-  g_clear_pointer (&self->demodulator, qm_demodulator_free);
-  qm_quantiser_free (self->luma);
-  g_clear_pointer (&self->chroma, qm_quantiser_free);
-  g_aligned_free (self->memory);
-  g_free (self);
+  qm_oscillator_free (converter->oscillator);
+  qm_resampler_free (converter->resampler);
+  g_clear_pointer (&converter->trap, qm_resampler_free);
+  g_clear_pointer (&converter->demodulator, qm_demodulator_free);
+  qm_quantiser_free (converter->luma);
+  g_clear_pointer (&converter->chroma, qm_quantiser_free);
+  g_aligned_free (converter->memory);
+  g_free (converter);
 }
 
 QM_VECTORISED static void
@@ -130,20 +131,21 @@ convert_to_levels (gfloat *points, gint n_points, gfloat blanking, gfloat gain)
 }
 
 static void
-store_line (QmConverter *self, const QmScanLine *scan, QmSubcarrier subcarrier, Line *line)
+store_line (QmConverter *converter, const QmScanLine *scan, QmSubcarrier subcarrier, Line *line)
 {
-  gdouble rate = scan->period / self->standard->line_period, step = rate / POINT_RATE;
-  gdouble start = scan->phase + self->window.start * rate - self->first_point * step;
+  gdouble rate = scan->period / converter->standard->line_period, step = rate / POINT_RATE;
+  gdouble start = scan->phase + converter->window.start * rate - converter->first_point * step;
 
-  qm_resampler_read (self->has_burst && self->trap ? self->trap : self->resampler,
+  qm_resampler_read (
+      converter->has_burst && converter->trap ? converter->trap : converter->resampler,
       scan->samples - QM_SCAN_LINE_MARGIN, (gint) scan->period + 2 * QM_SCAN_LINE_MARGIN,
-      start + QM_SCAN_LINE_MARGIN, step, line->points.composite, self->n_points);
-  convert_to_levels (line->points.composite, self->n_points, scan->blanking, scan->gain);
+      start + QM_SCAN_LINE_MARGIN, step, line->points.composite, converter->n_points);
+  convert_to_levels (line->points.composite, converter->n_points, scan->blanking, scan->gain);
 
-  if (self->has_burst && self->demodulator) {
+  if (converter->has_burst && converter->demodulator) {
     subcarrier.phase += start * subcarrier.step;
     subcarrier.step *= step;
-    qm_demodulator_run (self->demodulator, &subcarrier, &line->points);
+    qm_demodulator_run (converter->demodulator, &subcarrier, &line->points);
     line->demodulated = TRUE;
     line->chroma_gain = subcarrier.gain;
   }
@@ -151,56 +153,58 @@ store_line (QmConverter *self, const QmScanLine *scan, QmSubcarrier subcarrier, 
 
 /* The line @offset below the one whose row is due. */
 static Line *
-line_at (QmConverter *self, gint offset)
+line_at (QmConverter *converter, gint offset)
 {
-  return &self->lines[(self->newest + N_LINES - LOOK_AHEAD + offset) % N_LINES];
+  return &converter->lines[(converter->newest + N_LINES - LOOK_AHEAD + offset) % N_LINES];
 }
 
 /* The same, or else the line @fallback below, or else the due line itself. */
 static const QmDemodulated *
-neighbour (QmConverter *self, gint offset, gint fallback)
+neighbour (QmConverter *converter, gint offset, gint fallback)
 {
-  if (!line_at (self, offset)->demodulated)
-    offset = line_at (self, fallback)->demodulated ? fallback : 0;
-  return &line_at (self, offset)->points;
+  if (!line_at (converter, offset)->demodulated)
+    offset = line_at (converter, fallback)->demodulated ? fallback : 0;
+  return &line_at (converter, offset)->points;
 }
 
 static void
-write_chroma (QmConverter *self, const Line *line, gdouble luma_scale)
+write_chroma (QmConverter *converter, const Line *line, gdouble luma_scale)
 {
   gdouble scale = luma_scale * CHROMA_TO_LUMA_CODES / line->chroma_gain;
 
-  if (self->standard->id == QM_STANDARD_PAL) {
-    const QmDemodulated *above = neighbour (self, -1, 1), *below = neighbour (self, 1, -1);
+  if (converter->standard->id == QM_STANDARD_PAL) {
+    const QmDemodulated *above = neighbour (converter, -1, 1),
+                        *below = neighbour (converter, 1, -1);
 
-    qm_delay_line_average (above->u, self->u, below->u, self->n_points);
-    qm_delay_line_average (above->v, self->v, below->v, self->n_points);
+    qm_delay_line_average (above->u, converter->u, below->u, converter->n_points);
+    qm_delay_line_average (above->v, converter->v, below->v, converter->n_points);
   }
-  qm_quantiser_run (self->chroma, self->u, self->n_points, self->first_point,
+  qm_quantiser_run (converter->chroma, converter->u, converter->n_points, converter->first_point,
       (gfloat) (scale / U_RANGE), NO_CHROMA, line->row.cb);
-  qm_quantiser_run (self->chroma, self->v, self->n_points, self->first_point,
+  qm_quantiser_run (converter->chroma, converter->v, converter->n_points, converter->first_point,
       (gfloat) (scale / V_RANGE), NO_CHROMA, line->row.cr);
 }
 
 static void
-write_row (QmConverter *self, const Line *line)
+write_row (QmConverter *converter, const Line *line)
 {
-  const QmLineWindow *window = &self->window;
-  gdouble black = self->standard->black_level;
+  const QmLineWindow *window = &converter->window;
+  gdouble black = converter->standard->black_level;
   gdouble scale = (window->white_code - window->black_code) / (1 - black);
-  gint spacing = qm_comb_spacing (self->standard);
+  gint spacing = qm_comb_spacing (converter->standard);
 
   if (line->demodulated)
-    qm_comb_separate (neighbour (self, -spacing, 0), &line->points, neighbour (self, spacing, 0),
-        self->y, self->u, self->v, self->n_points);
-  qm_quantiser_run (self->luma, line->demodulated ? self->y : line->points.composite,
-      self->n_points, self->first_point, (gfloat) scale,
+    qm_comb_separate (neighbour (converter, -spacing, 0), &line->points,
+        neighbour (converter, spacing, 0), converter->y, converter->u, converter->v,
+        converter->n_points);
+  qm_quantiser_run (converter->luma, line->demodulated ? converter->y : line->points.composite,
+      converter->n_points, converter->first_point, (gfloat) scale,
       (gfloat) (window->black_code - black * scale), line->row.y);
 
   if (!window->color)
     return;
-  if (line->demodulated && self->carries_color) {
-    write_chroma (self, line, scale);
+  if (line->demodulated && converter->carries_color) {
+    write_chroma (converter, line, scale);
   } else {
     memset (line->row.cb, NO_CHROMA, window->width / 2);
     memset (line->row.cr, NO_CHROMA, window->width / 2);
@@ -209,52 +213,52 @@ write_row (QmConverter *self, const Line *line)
 
 /* Makes room for a line, which is empty until it is stored. */
 static Line *
-advance (QmConverter *self)
+advance (QmConverter *converter)
 {
-  self->newest = (self->newest + 1) % N_LINES;
+  converter->newest = (converter->newest + 1) % N_LINES;
 
-  Line *line = &self->lines[self->newest];
+  Line *line = &converter->lines[converter->newest];
 
   line->owed = line->demodulated = FALSE;
   return line;
 }
 
 static void
-write_due_row (QmConverter *self)
+write_due_row (QmConverter *converter)
 {
-  const Line *line = line_at (self, 0);
+  const Line *line = line_at (converter, 0);
 
   if (line->owed)
-    write_row (self, line);
+    write_row (converter, line);
 }
 
 void
-qm_converter_take_line (QmConverter *self, const QmScanLine *scan, const QmRow *row)
+qm_converter_take_line (QmConverter *converter, const QmScanLine *line, const QmRow *row)
 {
-  Line *line = advance (self);
+  Line *slot = advance (converter);
   QmSubcarrier subcarrier;
 
-  self->has_burst = qm_oscillator_take_line (self->oscillator, scan, &subcarrier);
+  converter->has_burst = qm_oscillator_take_line (converter->oscillator, line, &subcarrier);
   if (row) {
-    line->row = *row;
-    line->owed = TRUE;
-    store_line (self, scan, subcarrier, line);
+    slot->row = *row;
+    slot->owed = TRUE;
+    store_line (converter, line, subcarrier, slot);
   }
-  write_due_row (self);
+  write_due_row (converter);
 }
 
 void
-qm_converter_flush (QmConverter *self)
+qm_converter_flush (QmConverter *converter)
 {
   for (gint i = 0; i < LOOK_AHEAD; i++) {
-    advance (self);
-    write_due_row (self);
+    advance (converter);
+    write_due_row (converter);
   }
-  qm_oscillator_interrupt (self->oscillator);
+  qm_oscillator_interrupt (converter->oscillator);
 }
 
 gboolean
-qm_converter_has_color (const QmConverter *self)
+qm_converter_has_color (const QmConverter *converter)
 {
-  return self->has_burst && self->carries_color;
+  return converter->has_burst && converter->carries_color;
 }

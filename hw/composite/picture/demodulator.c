@@ -22,65 +22,66 @@ qm_demodulator_reach (gdouble frequency)
 }
 
 static gdouble
-response (const QmDemodulator *self, gdouble frequency)
+response (const QmDemodulator *demodulator, gdouble frequency)
 {
-  gdouble sum = self->taps[0];
+  gdouble sum = demodulator->taps[0];
 
-  for (gint i = 1; i <= self->reach; i++)
-    sum += 2 * self->taps[i] * cos (2 * G_PI * frequency * i);
+  for (gint i = 1; i <= demodulator->reach; i++)
+    sum += 2 * demodulator->taps[i] * cos (2 * G_PI * frequency * i);
   return sum;
 }
 
 /* Changes the taps as little as it can to get @gain at @frequency, nearly. */
 static void
-pull_response (QmDemodulator *self, gdouble frequency, gdouble gain)
+pull_response (QmDemodulator *demodulator, gdouble frequency, gdouble gain)
 {
-  gdouble change = (gain - response (self, frequency)) / (2 * self->reach + 1);
+  gdouble change = (gain - response (demodulator, frequency)) / (2 * demodulator->reach + 1);
 
-  for (gint i = 0; i <= self->reach; i++)
-    self->taps[i] += (gfloat) (change * cos (2 * G_PI * frequency * i));
+  for (gint i = 0; i <= demodulator->reach; i++)
+    demodulator->taps[i] += (gfloat) (change * cos (2 * G_PI * frequency * i));
 }
 
 static void
-design_filter (QmDemodulator *self, gdouble frequency)
+design_filter (QmDemodulator *demodulator, gdouble frequency)
 {
-  for (gint i = 0; i <= self->reach; i++)
-    self->taps[i] = (gfloat) qm_low_pass_tap (BANDWIDTH * frequency, self->reach + 1, i);
+  for (gint i = 0; i <= demodulator->reach; i++)
+    demodulator->taps[i] =
+        (gfloat) qm_low_pass_tap (BANDWIDTH * frequency, demodulator->reach + 1, i);
 
   /* Multiplying by the carrier halves the colour. */
-  gfloat scale = (gfloat) (2 / response (self, 0));
+  gfloat scale = (gfloat) (2 / response (demodulator, 0));
 
-  for (gint i = 0; i <= self->reach; i++)
-    self->taps[i] *= scale;
+  for (gint i = 0; i <= demodulator->reach; i++)
+    demodulator->taps[i] *= scale;
 
   /* It also moves flat luma to the subcarrier and flat colour to twice that. Any of either that
    * came through would be a pattern on a plain wall. */
   for (gint round = 0; round < 16; round++) {
-    pull_response (self, frequency, 0);
-    pull_response (self, 2 * frequency, 0);
-    pull_response (self, 0, 2);
+    pull_response (demodulator, frequency, 0);
+    pull_response (demodulator, 2 * frequency, 0);
+    pull_response (demodulator, 0, 2);
   }
 }
 
 QmDemodulator *
 qm_demodulator_new (gdouble frequency, gint length)
 {
-  QmDemodulator *self = g_new (QmDemodulator, 1);
+  QmDemodulator *demodulator = g_new (QmDemodulator, 1);
 
-  self->length = length;
-  self->reach = qm_demodulator_reach (frequency);
-  self->taps = qm_floats_new (self->reach + 1);
-  self->product = qm_floats_new (length + 2 * self->reach);
-  design_filter (self, frequency);
-  return self;
+  demodulator->length = length;
+  demodulator->reach = qm_demodulator_reach (frequency);
+  demodulator->taps = qm_floats_new (demodulator->reach + 1);
+  demodulator->product = qm_floats_new (length + 2 * demodulator->reach);
+  design_filter (demodulator, frequency);
+  return demodulator;
 }
 
 void
-qm_demodulator_free (QmDemodulator *self)
+qm_demodulator_free (QmDemodulator *demodulator)
 {
-  g_aligned_free (self->taps);
-  g_aligned_free (self->product);
-  g_free (self);
+  g_aligned_free (demodulator->taps);
+  g_aligned_free (demodulator->product);
+  g_free (demodulator);
 }
 
 /* Doubles the wave's length again and again, by turning a copy of what there is. */
@@ -109,24 +110,24 @@ make_carriers (const QmSubcarrier *subcarrier, gfloat *restrict u, gfloat *restr
 }
 
 QM_VECTORISED static void
-demodulate (QmDemodulator self, const gfloat *composite, const gfloat *carrier, gfloat *out)
+demodulate (QmDemodulator demodulator, const gfloat *composite, const gfloat *carrier, gfloat *out)
 {
-  gfloat *product = self.product + self.reach;
+  gfloat *product = demodulator.product + demodulator.reach;
 
-  for (gint i = 0; i < self.length; i++)
+  for (gint i = 0; i < demodulator.length; i++)
     product[i] = composite[i] * carrier[i];
 
-  for (gint i = 0; i < self.length; i += QM_BLOCK) {
+  for (gint i = 0; i < demodulator.length; i += QM_BLOCK) {
     QmVector sums[QM_BLOCK / QM_VECTOR_LENGTH];
 
     for (gsize j = 0; j < G_N_ELEMENTS (sums); j++)
-      sums[j] = ((const QmVector *) (product + i))[j] * self.taps[0];
-    for (gint k = 1; k <= self.reach; k++) {
+      sums[j] = ((const QmVector *) (product + i))[j] * demodulator.taps[0];
+    for (gint k = 1; k <= demodulator.reach; k++) {
       const QmVector *before = (const QmVector *) (product + i - k);
       const QmVector *after = (const QmVector *) (product + i + k);
 
       for (gsize j = 0; j < G_N_ELEMENTS (sums); j++)
-        sums[j] += (before[j] + after[j]) * self.taps[k];
+        sums[j] += (before[j] + after[j]) * demodulator.taps[k];
     }
     for (gsize j = 0; j < G_N_ELEMENTS (sums); j++)
       ((QmVector *) (out + i))[j] = sums[j];
@@ -134,9 +135,10 @@ demodulate (QmDemodulator self, const gfloat *composite, const gfloat *carrier, 
 }
 
 void
-qm_demodulator_run (QmDemodulator *self, const QmSubcarrier *subcarrier, const QmDemodulated *line)
+qm_demodulator_run (
+    QmDemodulator *demodulator, const QmSubcarrier *subcarrier, const QmDemodulated *line)
 {
-  make_carriers (subcarrier, line->u_carrier, line->v_carrier, self->length);
-  demodulate (*self, line->composite, line->u_carrier, line->u);
-  demodulate (*self, line->composite, line->v_carrier, line->v);
+  make_carriers (subcarrier, line->u_carrier, line->v_carrier, demodulator->length);
+  demodulate (*demodulator, line->composite, line->u_carrier, line->u);
+  demodulate (*demodulator, line->composite, line->v_carrier, line->v);
 }

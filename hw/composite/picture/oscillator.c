@@ -1,4 +1,4 @@
-/* A crystal runs at the standard's number of cycles to a line, and each burst is measured against
+/* A crystal runs at the standard's subcarrier frequency, and each burst is measured against
  * it as a phasor. Everything else is a running mean of those phasors or of their products, so there
  * is no loop that could hang or lock to a sideband:
  *
@@ -13,10 +13,9 @@
 #include <math.h>
 
 /* How many lines each mean remembers. */
-#define PERIOD_LINES 128
-#define DRIFT_LINES 48
+#define DRIFT_LINES 64
 #define SWING_LINES 12
-#define PHASE_LINES 4
+#define PHASE_LINES 6
 
 /* The colour killer. Sizes are relative to the standard's burst. Coherence is 1 for a clean burst
  * and near 0 for noise. */
@@ -45,6 +44,7 @@ struct _QmOscillator {
   const QmStandard *standard;
   Phasor *gate; /* a window over the burst, times the subcarrier */
   gint gate_reach;
+  gdouble crystal_step; /* in radians per sample */
 
   guint64 position;
   gdouble crystal_phase; /* at that position */
@@ -53,7 +53,7 @@ struct _QmOscillator {
   Phasor bursts[2]; /* of the last line and the one before */
   gint n_bursts;
 
-  Mean period, power, drift, swing, phasor;
+  Mean power, drift, swing, phasor;
   gboolean has_burst;
 };
 
@@ -80,27 +80,29 @@ power_of (Phasor z)
 QmOscillator *
 qm_oscillator_new (const QmStandard *standard, gdouble sample_rate)
 {
-  QmOscillator *self = g_new0 (QmOscillator, 1);
+  QmOscillator *oscillator = g_new0 (QmOscillator, 1);
   gdouble cycle = sample_rate / standard->subcarrier, length = standard->burst_cycles * cycle;
   gint reach = (gint) (length / 2);
 
-  self->standard = standard;
-  self->alternation = 1;
-  self->gate_reach = reach;
-  self->gate = g_new (Phasor, 2 * reach + 1);
+  oscillator->standard = standard;
+  oscillator->crystal_step = 2 * G_PI / cycle;
+  oscillator->alternation = 1;
+  oscillator->gate_reach = reach;
+  oscillator->gate = g_new (Phasor, 2 * reach + 1);
   for (gint i = -reach; i <= reach; i++) {
     gdouble window = (1 + cos (2 * G_PI * i / length)) / length;
 
-    self->gate[reach + i] = 2 * window * turn (-2 * G_PI * i / cycle) / standard->burst_amplitude;
+    oscillator->gate[reach + i] =
+        2 * window * turn (-oscillator->crystal_step * i) / standard->burst_amplitude;
   }
-  return self;
+  return oscillator;
 }
 
 void
-qm_oscillator_free (QmOscillator *self)
+qm_oscillator_free (QmOscillator *oscillator)
 {
-  g_free (self->gate);
-  g_free (self);
+  g_free (oscillator->gate);
+  g_free (oscillator);
 }
 
 static gboolean
@@ -119,123 +121,133 @@ is_burst_blanked (const QmStandard *standard, gint number)
 
 /* The burst's size, and its phase at the sample @middle. */
 static Phasor
-measure_burst (const QmOscillator *self, const QmScanLine *line, gint middle)
+measure_burst (const QmOscillator *oscillator, const QmScanLine *line, gint middle)
 {
-  const gfloat *samples = line->samples + middle - self->gate_reach;
+  const gfloat *samples = line->samples + middle - oscillator->gate_reach;
   Phasor burst = 0;
 
-  for (gint i = 0; i <= 2 * self->gate_reach; i++)
-    burst += self->gate[i] * (samples[i] - line->blanking);
+  for (gint i = 0; i <= 2 * oscillator->gate_reach; i++)
+    burst += oscillator->gate[i] * (samples[i] - line->blanking);
   burst *= line->gain;
   return power_of (burst) < SIZE_LIMIT * SIZE_LIMIT ? burst : 0;
 }
 
 static void
-compare_bursts (QmOscillator *self, Phasor burst)
+compare_bursts (QmOscillator *oscillator, Phasor burst)
 {
-  if (self->n_bursts == 2) {
-    mean_add (&self->power, power_of (burst), DRIFT_LINES);
-    mean_add (&self->drift, burst * conj (self->bursts[1]), DRIFT_LINES);
-    mean_add (&self->swing, self->alternation * burst * conj (self->bursts[0]), SWING_LINES);
+  if (oscillator->n_bursts == 2) {
+    mean_add (&oscillator->power, power_of (burst), DRIFT_LINES);
+    mean_add (&oscillator->drift, burst * conj (oscillator->bursts[1]), DRIFT_LINES);
+    mean_add (&oscillator->swing, oscillator->alternation * burst * conj (oscillator->bursts[0]),
+        SWING_LINES);
   }
-  self->bursts[1] = self->bursts[0];
-  self->bursts[0] = burst;
-  self->n_bursts = MIN (self->n_bursts + 1, 2);
+  oscillator->bursts[1] = oscillator->bursts[0];
+  oscillator->bursts[0] = burst;
+  oscillator->n_bursts = MIN (oscillator->n_bursts + 1, 2);
 }
 
 /* The burst's power without the noise, which is different on every line. */
 static gdouble
-steady_power (const QmOscillator *self)
+steady_power (const QmOscillator *oscillator)
 {
-  return sqrt (power_of (self->drift.value));
+  return sqrt (power_of (oscillator->drift.value));
 }
 
 static gboolean
-killer_passes (const QmOscillator *self)
+killer_passes (const QmOscillator *oscillator)
 {
-  gdouble size = self->has_burst ? SIZE_OFF : SIZE_ON;
-  gdouble coherence = self->has_burst ? COHERENCE_OFF : COHERENCE_ON;
-  gdouble power = creal (self->power.value);
+  gdouble size = oscillator->has_burst ? SIZE_OFF : SIZE_ON;
+  gdouble coherence = oscillator->has_burst ? COHERENCE_OFF : COHERENCE_ON;
+  gdouble power = creal (oscillator->power.value);
 
-  if (self->power.count < KILLER_LINES)
-    return self->has_burst;
+  if (oscillator->power.count < KILLER_LINES)
+    return oscillator->has_burst;
   /* At two samples to a cycle even a clean burst is not coherent. */
   if (power > SIZE_BEYOND_DOUBT * SIZE_BEYOND_DOUBT)
     return TRUE;
-  return steady_power (self) > fmax (size * size, coherence * power);
+  return steady_power (oscillator) > fmax (size * size, coherence * power);
 }
 
 /* The PAL switch: 1 on lines whose V is upright, where the burst is a quarter turn behind. */
 static gint
-find_v_sign (const QmOscillator *self, Phasor drift)
+find_v_sign (const QmOscillator *oscillator, Phasor drift)
 {
-  if (self->standard->id != QM_STANDARD_PAL)
+  if (oscillator->standard->id != QM_STANDARD_PAL)
     return 1;
-  return cimag (self->swing.value * conj (drift)) <= 0 ? self->alternation : -self->alternation;
+  return cimag (oscillator->swing.value * conj (drift)) <= 0 ? oscillator->alternation
+                                                             : -oscillator->alternation;
 }
 
 static void
-follow_burst (QmOscillator *self, Phasor burst, gint v_sign)
+follow_burst (QmOscillator *oscillator, Phasor burst, gint v_sign)
 {
   /* The burst lies along -U, and in PAL an eighth of a turn towards V. */
-  Phasor to_axis = self->standard->id == QM_STANDARD_PAL ? (v_sign - I) / G_SQRT2 : -I;
+  Phasor to_axis = oscillator->standard->id == QM_STANDARD_PAL ? (v_sign - I) / G_SQRT2 : -I;
 
-  mean_add (&self->phasor, burst * to_axis, PHASE_LINES);
+  mean_add (&oscillator->phasor, burst * to_axis, PHASE_LINES);
 }
 
-/* Returns the crystal's radians per sample. */
-static gdouble
-run_crystal (QmOscillator *self, const QmScanLine *line)
+static void
+run_crystal (QmOscillator *oscillator, guint64 position)
 {
-  const QmStandard *standard = self->standard;
+  gdouble elapsed = (gdouble) (gint64) (position - oscillator->position);
 
-  mean_add (&self->period, line->period, PERIOD_LINES);
+  oscillator->crystal_phase += oscillator->crystal_step * elapsed;
+  oscillator->crystal_phase -= 2 * G_PI * floor (oscillator->crystal_phase / (2 * G_PI));
+  oscillator->position = position;
+}
 
-  gdouble step =
-      2 * G_PI * standard->subcarrier * standard->line_period / creal (self->period.value);
-  gdouble elapsed = (gdouble) (gint64) (line->position - self->position);
+/* How far the subcarrier gains on the crystal in a line. Bursts two lines apart tell that only
+ * within half a turn, and a clock 0.1 % off makes more than a quarter: the line's length decides.
+ */
+static gdouble
+find_drift (const QmOscillator *oscillator, gdouble period)
+{
+  const QmStandard *standard = oscillator->standard;
+  gdouble expected =
+      2 * G_PI * standard->subcarrier * standard->line_period - oscillator->crystal_step * period;
 
-  self->crystal_phase += step * elapsed;
-  self->crystal_phase -= 2 * G_PI * floor (self->crystal_phase / (2 * G_PI));
-  self->position = line->position;
-  self->alternation = -self->alternation;
-  return step;
+  return expected + remainder (carg (oscillator->drift.value) / 2 - expected, G_PI);
 }
 
 gboolean
-qm_oscillator_take_line (QmOscillator *self, const QmScanLine *line, QmSubcarrier *subcarrier)
+qm_oscillator_take_line (QmOscillator *oscillator, const QmScanLine *line, QmSubcarrier *subcarrier)
 {
-  const QmStandard *standard = self->standard;
+  const QmStandard *standard = oscillator->standard;
   gdouble burst_time = standard->burst_start + standard->burst_cycles / standard->subcarrier / 2;
   gint middle = (gint) lround (line->phase + burst_time / standard->line_period * line->period);
-  gdouble step = run_crystal (self, line), crystal = self->crystal_phase + step * middle;
-  Phasor burst = measure_burst (self, line, middle) * turn (-crystal);
+
+  run_crystal (oscillator, line->position + middle);
+  oscillator->alternation = -oscillator->alternation;
+
+  Phasor burst = measure_burst (oscillator, line, middle) * turn (-oscillator->crystal_phase);
 
   if (is_burst_blanked (standard, line->number))
-    self->n_bursts = self->phasor.count = 0;
+    oscillator->n_bursts = oscillator->phasor.count = 0;
   else
-    compare_bursts (self, burst);
-  self->has_burst = killer_passes (self);
+    compare_bursts (oscillator, burst);
+  oscillator->has_burst = killer_passes (oscillator);
 
-  gdouble drift_angle = carg (self->drift.value) / 2;
+  gdouble drift_angle = find_drift (oscillator, line->period);
   Phasor drift = turn (drift_angle);
-  gint v_sign = find_v_sign (self, drift);
+  gint v_sign = find_v_sign (oscillator, drift);
 
-  self->phasor.value *= drift;
-  if (self->n_bursts > 0)
-    follow_burst (self, burst, v_sign);
+  oscillator->phasor.value *= drift;
+  if (oscillator->n_bursts > 0)
+    follow_burst (oscillator, burst, v_sign);
 
-  subcarrier->step = remainder (step + drift_angle / line->period, 2 * G_PI);
-  subcarrier->phase = crystal + carg (self->phasor.value) - subcarrier->step * middle;
+  subcarrier->step = remainder (oscillator->crystal_step + drift_angle / line->period, 2 * G_PI);
+  subcarrier->phase =
+      oscillator->crystal_phase + carg (oscillator->phasor.value) - subcarrier->step * middle;
   subcarrier->v_sign = (gfloat) v_sign;
-  subcarrier->gain = (gfloat) fmax (sqrt (steady_power (self)), SIZE_OFF);
-  return self->has_burst;
+  subcarrier->gain = (gfloat) fmax (sqrt (steady_power (oscillator)), SIZE_OFF);
+  return oscillator->has_burst;
 }
 
 void
-qm_oscillator_interrupt (QmOscillator *self)
+qm_oscillator_interrupt (QmOscillator *oscillator)
 {
-  self->n_bursts = 0;
-  self->period.count = self->power.count = self->drift.count = 0;
-  self->swing.count = self->phasor.count = 0;
+  oscillator->n_bursts = 0;
+  oscillator->power.count = oscillator->drift.count = 0;
+  oscillator->swing.count = oscillator->phasor.count = 0;
 }

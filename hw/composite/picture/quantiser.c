@@ -18,30 +18,30 @@ struct _QmQuantiser {
 QmQuantiser *
 qm_quantiser_new (gdouble step, gint width, gboolean band_limited)
 {
-  QmQuantiser *self = g_new0 (QmQuantiser, 1);
+  QmQuantiser *quantiser = g_new0 (QmQuantiser, 1);
   gdouble cutoff = 0.5 / MAX (step, 1);
 
-  self->step = step;
-  self->width = width;
+  quantiser->step = step;
+  quantiser->width = width;
   if (fabs (step - (band_limited ? 2 : 1)) > 1e-9) {
-    self->resampler = qm_resampler_new (cutoff, SLOPE * cutoff);
-    self->pixels = qm_floats_new (width);
+    quantiser->resampler = qm_resampler_new (cutoff, SLOPE * cutoff);
+    quantiser->pixels = qm_floats_new (width);
   }
-  return self;
+  return quantiser;
 }
 
 void
-qm_quantiser_free (QmQuantiser *self)
+qm_quantiser_free (QmQuantiser *quantiser)
 {
-  g_clear_pointer (&self->resampler, qm_resampler_free);
-  g_aligned_free (self->pixels);
-  g_free (self);
+  g_clear_pointer (&quantiser->resampler, qm_resampler_free);
+  g_aligned_free (quantiser->pixels);
+  g_free (quantiser);
 }
 
 gint
-qm_quantiser_get_reach (const QmQuantiser *self)
+qm_quantiser_get_reach (const QmQuantiser *quantiser)
 {
-  return self->resampler ? qm_resampler_get_reach (self->resampler) : 0;
+  return quantiser->resampler ? qm_resampler_get_reach (quantiser->resampler) : 0;
 }
 
 static inline guint8
@@ -62,14 +62,14 @@ quantise (const gfloat *levels, gboolean every_other, gfloat scale, gfloat offse
 }
 
 void
-qm_quantiser_run (QmQuantiser *self, const gfloat *points, gint n_points, gint first, gfloat scale,
-    gfloat offset, guint8 *codes)
+qm_quantiser_run (QmQuantiser *quantiser, const gfloat *points, gint n_points, gint first,
+    gfloat scale, gfloat offset, guint8 *codes)
 {
-  if (self->resampler) {
-    qm_resampler_read (
-        self->resampler, points, n_points, first, self->step, self->pixels, self->width);
-    quantise (self->pixels, FALSE, scale, offset + 0.5F, codes, self->width);
+  if (quantiser->resampler) {
+    qm_resampler_read (quantiser->resampler, points, n_points, first, quantiser->step,
+        quantiser->pixels, quantiser->width);
+    quantise (quantiser->pixels, FALSE, scale, offset + 0.5F, codes, quantiser->width);
   } else {
-    quantise (points + first, self->step > 1.5, scale, offset + 0.5F, codes, self->width);
+    quantise (points + first, quantiser->step > 1.5, scale, offset + 0.5F, codes, quantiser->width);
   }
 }

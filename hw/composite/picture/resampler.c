@@ -44,39 +44,39 @@ qm_low_pass_tap (gdouble cutoff, gdouble reach, gdouble offset)
 QmResampler *
 qm_resampler_new (gdouble cutoff, gdouble slope)
 {
-  QmResampler *self = g_new (QmResampler, 1);
+  QmResampler *resampler = g_new (QmResampler, 1);
 
-  self->n_taps = qm_round_up ((gint) ceil (TAPS_BY_SLOPE / slope), QM_VECTOR_LENGTH);
-  self->n_phases = (gint) ceil (PHASES_PER_CYCLE * cutoff);
-  self->taps = qm_floats_new ((gsize) self->n_taps * self->n_phases);
+  resampler->n_taps = qm_round_up ((gint) ceil (TAPS_BY_SLOPE / slope), QM_VECTOR_LENGTH);
+  resampler->n_phases = (gint) ceil (PHASES_PER_CYCLE * cutoff);
+  resampler->taps = qm_floats_new ((gsize) resampler->n_taps * resampler->n_phases);
 
-  gint reach = qm_resampler_get_reach (self);
+  gint reach = qm_resampler_get_reach (resampler);
 
-  for (gsize phase = 0; phase < (gsize) self->n_phases; phase++) {
-    gfloat *row = self->taps + phase * self->n_taps, sum = 0;
-    gdouble middle = reach - 1 + (gdouble) phase / self->n_phases;
+  for (gsize phase = 0; phase < (gsize) resampler->n_phases; phase++) {
+    gfloat *row = resampler->taps + phase * resampler->n_taps, sum = 0;
+    gdouble middle = reach - 1 + (gdouble) phase / resampler->n_phases;
 
-    for (gint i = 0; i < self->n_taps; i++) {
+    for (gint i = 0; i < resampler->n_taps; i++) {
       row[i] = (gfloat) qm_low_pass_tap (cutoff, reach, i - middle);
       sum += row[i];
     }
-    for (gint i = 0; i < self->n_taps; i++)
+    for (gint i = 0; i < resampler->n_taps; i++)
       row[i] /= sum;
   }
-  return self;
+  return resampler;
 }
 
 void
-qm_resampler_free (QmResampler *self)
+qm_resampler_free (QmResampler *resampler)
 {
-  g_aligned_free (self->taps);
-  g_free (self);
+  g_aligned_free (resampler->taps);
+  g_free (resampler);
 }
 
 gint
-qm_resampler_get_reach (const QmResampler *self)
+qm_resampler_get_reach (const QmResampler *resampler)
 {
-  return self->n_taps / 2;
+  return resampler->n_taps / 2;
 }
 
 /* Sums of neighbours, in the order that costs least: within each half of the vectors. */
@@ -99,17 +99,17 @@ add_lanes (const QmVector *v, gfloat *out)
 /* One vector of output. Positions are those of the first tap, and are kept from 0 to @last unless
  * they are known to be @inside. */
 G_ALWAYS_INLINE static inline void
-read_vector (const QmResampler *self, gsize n_taps, const gfloat *in, gint64 position, gint64 step,
-    gboolean inside, gint64 last, gfloat *out)
+read_vector (const QmResampler *resampler, gsize n_taps, const gfloat *in, gint64 position,
+    gint64 step, gboolean inside, gint64 last, gfloat *out)
 {
   QmVector sums[QM_VECTOR_LENGTH];
 
 #pragma GCC unroll 8
   for (gint i = 0; i < QM_VECTOR_LENGTH; i++, position += step) {
     guint64 at = inside ? position : CLAMP (position, 0, last);
-    gsize phase = (at % ONE * self->n_phases) >> FRACTION_BITS;
+    gsize phase = (at % ONE * resampler->n_phases) >> FRACTION_BITS;
     const QmVector *samples = (const QmVector *) (in + (at >> FRACTION_BITS));
-    const QmVector *taps = (const QmVector *) (self->taps + phase * n_taps);
+    const QmVector *taps = (const QmVector *) (resampler->taps + phase * n_taps);
 
     sums[i] = samples[0] * taps[0];
     for (gsize k = 1; k < n_taps / QM_VECTOR_LENGTH; k++)
@@ -119,31 +119,31 @@ read_vector (const QmResampler *self, gsize n_taps, const gfloat *in, gint64 pos
 }
 
 QM_VECTORISED static void
-read_line (QmResampler self, const gfloat *in, gint64 position, gint64 step, gint64 last,
+read_line (QmResampler resampler, const gfloat *in, gint64 position, gint64 step, gint64 last,
     gfloat *out, gint n_out)
 {
   for (gint i = 0; i < n_out; i += QM_VECTOR_LENGTH, position += QM_VECTOR_LENGTH * step) {
     /* The lengths for the usual sample rates are spelt out, so that their loops are unrolled. */
     if (position < 0 || position + QM_VECTOR_LENGTH * step > last)
-      read_vector (&self, self.n_taps, in, position, step, FALSE, last, out + i);
-    else if (self.n_taps == 16)
-      read_vector (&self, 16, in, position, step, TRUE, last, out + i);
-    else if (self.n_taps == 24)
-      read_vector (&self, 24, in, position, step, TRUE, last, out + i);
+      read_vector (&resampler, resampler.n_taps, in, position, step, FALSE, last, out + i);
+    else if (resampler.n_taps == 16)
+      read_vector (&resampler, 16, in, position, step, TRUE, last, out + i);
+    else if (resampler.n_taps == 24)
+      read_vector (&resampler, 24, in, position, step, TRUE, last, out + i);
     else
-      read_vector (&self, self.n_taps, in, position, step, TRUE, last, out + i);
+      read_vector (&resampler, resampler.n_taps, in, position, step, TRUE, last, out + i);
   }
 }
 
 void
-qm_resampler_read (const QmResampler *self, const gfloat *in, gint n_in, gdouble start,
+qm_resampler_read (const QmResampler *resampler, const gfloat *in, gint n_in, gdouble start,
     gdouble step, gfloat *out, gint n_out)
 {
-  g_return_if_fail (n_in >= self->n_taps && step > 0);
+  g_return_if_fail (n_in >= resampler->n_taps && step > 0);
 
   /* Half a phase more, so that the nearest one is picked. */
-  gdouble first_tap = start - (qm_resampler_get_reach (self) - 1) + 0.5 / self->n_phases;
+  gdouble first_tap = start - (qm_resampler_get_reach (resampler) - 1) + 0.5 / resampler->n_phases;
 
-  read_line (*self, in, (gint64) (first_tap * ONE), (gint64) (step * ONE),
-      (n_in - self->n_taps) * ONE, out, n_out);
+  read_line (*resampler, in, (gint64) (first_tap * ONE), (gint64) (step * ONE),
+      (n_in - resampler->n_taps) * ONE, out, n_out);
 }

@@ -1,1 +1,1 @@
-unit_tests += ['picture/converter']
+unit_tests += ['picture/converter', 'picture/proof']
