@@ -2,7 +2,6 @@
 
 #define FULL "format = { Y42B, I420, YV12, GRAY8 }, width = 720, "
 #define CONFERENCE "format = GRAY8, width = 512, height = 256"
-#define CONFERENCE_WIDTH 512
 
 static const struct {
   QmStandardId standard;
@@ -13,7 +12,7 @@ static const struct {
   { QM_STANDARD_NTSC, FULL "height = 480", "pixel-aspect-ratio = 10/11, colorimetry = bt601",
       "{ 30000/1001, 60000/1001 }" },
   { QM_STANDARD_PAL, CONFERENCE, "pixel-aspect-ratio = 48/65", "50/1" },
-  { QM_STANDARD_NTSC, CONFERENCE, "pixel-aspect-ratio = 36/55", "60000/1001" },
+  { QM_STANDARD_NTSC, CONFERENCE, "pixel-aspect-ratio = 8/13", "60000/1001" },
 };
 
 /* A source that can make anything takes the first offer. One that cannot is met further down. */
@@ -34,11 +33,9 @@ qm_dac_caps_for (QmStandardId standard)
       if (standard != QM_STANDARD_AUTO && standard != rasters[i].standard)
         continue;
 
-      g_autofree gchar *text =
-          g_strdup_printf ("video/x-raw, %s, interlace-mode = { progressive, interleaved, mixed }, "
-                           "framerate = %s%s%s",
-              rasters[i].size, offer == OFFER_EXACT ? rasters[i].rates : GST_VIDEO_FPS_RANGE,
-              offer == OFFER_ANY_LOOK ? "" : ", ", offer == OFFER_ANY_LOOK ? "" : rasters[i].look);
+      g_autofree gchar *text = g_strdup_printf ("video/x-raw, %s, framerate = %s%s%s",
+          rasters[i].size, offer == OFFER_EXACT ? rasters[i].rates : GST_VIDEO_FPS_RANGE,
+          offer == OFFER_ANY_LOOK ? "" : ", ", offer == OFFER_ANY_LOOK ? "" : rasters[i].look);
 
       caps = gst_caps_merge_structure (caps, gst_structure_from_string (text, NULL));
     }
@@ -52,7 +49,7 @@ qm_dac_standard_of (const GstVideoInfo *info)
   gdouble rate = (gdouble) info->fps_n / MAX (info->fps_d, 1);
   gboolean ntsc_rate = ABS (rate - 29.97) < 0.01 || ABS (rate - 59.94) < 0.01;
 
-  if (info->width == CONFERENCE_WIDTH)
+  if (info->width == QM_RASTER_CONFERENCE_WIDTH)
     return ntsc_rate ? QM_STANDARD_NTSC : QM_STANDARD_PAL;
   return info->height == 480 ? QM_STANDARD_NTSC : QM_STANDARD_PAL;
 }
@@ -63,7 +60,7 @@ qm_dac_format_of (const GstVideoInfo *info)
   gboolean color = GST_VIDEO_INFO_IS_YUV (info);
   GstVideoColorRange range = info->colorimetry.range;
   QmRasterFormat format = {
-    .raster = info->width == CONFERENCE_WIDTH ? QM_RASTER_CONFERENCE : QM_RASTER_FULL,
+    .raster = info->width == QM_RASTER_CONFERENCE_WIDTH ? QM_RASTER_CONFERENCE : QM_RASTER_FULL,
     .color = color,
     .half_height_chroma = color && GST_VIDEO_INFO_COMP_HEIGHT (info, 1) < info->height,
     .full_range =

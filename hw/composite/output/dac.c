@@ -17,9 +17,11 @@ static void
 convert_16 (const gfloat *restrict levels, gint length, guint16 sign, guint16 *restrict samples)
 {
   for (gint i = 0; i < length; i++) {
-    gint code = (gint) (levels[i] * (SWING * 256) + (QM_DAC_BLANKING * 256 + 0.5f));
+    gfloat code = levels[i] * (SWING * 256) + (QM_DAC_BLANKING * 256 + 0.5f);
 
-    samples[i] = GUINT16_TO_LE (CLAMP (code, 0, G_MAXUINT16) ^ sign);
+    code = MIN (code, (gfloat) G_MAXUINT16);
+    code = MAX (code, 0.f);
+    samples[i] = GUINT16_TO_LE ((gint) code ^ sign);
   }
 }
 
@@ -38,19 +40,19 @@ convert_float (const gfloat *restrict levels, gint length, guint32 *restrict sam
 }
 
 void
-qm_dac_convert (const QmTrace *trace, QmSampleFormat format, gpointer samples)
+qm_dac_convert (const QmSweep *sweep, QmSampleFormat format, gpointer samples)
 {
   switch (format) {
     case QM_SAMPLES_U8:
     case QM_SAMPLES_S8:
-      convert_8 (trace->levels, trace->length, format == QM_SAMPLES_S8 ? 0x80 : 0, samples);
+      convert_8 (sweep->levels, sweep->length, format == QM_SAMPLES_S8 ? 0x80 : 0, samples);
       break;
     case QM_SAMPLES_U16:
     case QM_SAMPLES_S16:
-      convert_16 (trace->levels, trace->length, format == QM_SAMPLES_S16 ? 0x8000 : 0, samples);
+      convert_16 (sweep->levels, sweep->length, format == QM_SAMPLES_S16 ? 0x8000 : 0, samples);
       break;
     case QM_SAMPLES_F32:
-      convert_float (trace->levels, trace->length, samples);
+      convert_float (sweep->levels, sweep->length, samples);
       break;
   }
 }

@@ -5,6 +5,8 @@
 #include "hw/composite/output/readout.h"
 #include "hw/composite/output/sync-generator.h"
 
+#define FULL_CLOCK 13.5e6
+#define CONFERENCE_CLOCK 10e6
 #define CONFERENCE_ROWS 256
 
 /* Where the rows lie in the fields. */
@@ -30,17 +32,19 @@ struct _QmEncoder {
 static Window
 window_of (const QmStandard *standard, QmRaster raster)
 {
-  Window full = { { standard->picture_start, 13.5e6, QM_RASTER_MAX_WIDTH },
+  Window window = { { standard->picture_start, FULL_CLOCK, QM_RASTER_MAX_WIDTH },
     { standard->first_line[0], standard->first_line[1] }, standard->picture_lines };
+  gdouble centre = standard->picture_start + (QM_RASTER_MAX_WIDTH - 1) / 2.0 / FULL_CLOCK;
 
   if (raster == QM_RASTER_FULL)
-    return full;
-  if (standard->id == QM_STANDARD_PAL)
-    return (Window){ { 10.9e-6, 10e6, 512 }, { 22, 335 }, CONFERENCE_ROWS };
+    return window;
 
-  /* An NTSC field has fewer lines than the picture has rows, so one row in 16 is left out. */
-  full.line = (QmLineReadoutWindow){ 10.1e-6, 10e6, 512 };
-  return full;
+  window.line =
+      (QmLineReadoutWindow){ centre - (QM_RASTER_CONFERENCE_WIDTH - 1) / 2.0 / CONFERENCE_CLOCK,
+        CONFERENCE_CLOCK, QM_RASTER_CONFERENCE_WIDTH };
+  if (standard->id == QM_STANDARD_PAL)
+    return (Window){ window.line, { 22, 335 }, CONFERENCE_ROWS };
+  return window;
 }
 
 QmEncoder *
@@ -98,31 +102,32 @@ qm_encoder_max_field_length (const QmEncoder *self)
 static gint
 row_on_line (const QmEncoder *self, gint parity, gint number)
 {
-  gint line = number - self->window.first_line[parity];
+  gint line = number - self->window.first_line[parity], half = self->window.n_lines / 2;
 
   if (line < 0 || line >= self->window.n_lines)
     return -1;
+  /* NTSC has too few lines. It leaves out the end of each half, which its cameras cannot fill. */
   if (self->raster == QM_RASTER_CONFERENCE)
-    return (2 * line + 1) * CONFERENCE_ROWS / (2 * self->window.n_lines);
+    return line / half * (CONFERENCE_ROWS / 2) + line % half;
   return 2 * line + (self->standard->top_first ? parity : 1 - parity);
 }
 
 static void
-draw_picture (QmEncoder *self, const QmTrace *trace, gint parity, const QmRasterFrame *frame)
+draw_picture (QmEncoder *self, const QmSweep *sweep, gint parity, const QmRasterFrame *frame)
 {
-  gint row = frame ? row_on_line (self, parity, trace->number) : -1;
+  gint row = frame ? row_on_line (self, parity, sweep->number) : -1;
   QmGate gate;
 
   /* The original's window opens before PAL's field blanking has ended. */
   if (row >= 0 && self->raster == QM_RASTER_CONFERENCE)
     gate = qm_sync_line_gate (self->standard);
-  else if (!qm_sync_picture_gate (self->standard, trace->number, &gate))
+  else if (!qm_sync_picture_gate (self->standard, sweep->number, &gate))
     return;
 
   if (row >= 0)
-    qm_line_readout_draw (self->readout, frame, row, trace, &gate);
+    qm_line_readout_draw (self->readout, frame, row, sweep, &gate);
   else
-    qm_trace_draw_pulse (trace, &gate, self->standard->black_level);
+    qm_sweep_draw_pulse (sweep, &gate, self->standard->black_level);
 }
 
 void
@@ -132,14 +137,14 @@ qm_encoder_write_field (
   guint8 *next = samples;
 
   for (guint64 line = lines_before (self, field); line < lines_before (self, field + 1); line++) {
-    QmTrace trace = qm_sync_begin_line (self->standard, self->sample_rate, line, self->levels);
+    QmSweep sweep = qm_sync_begin_line (self->standard, self->sample_rate, line, self->levels);
 
-    qm_sync_draw_pulses (self->standard, &trace);
+    qm_sync_draw_pulses (self->standard, &sweep);
     if (self->modulator)
-      qm_modulator_begin_line (self->modulator, &trace);
-    draw_picture (self, &trace, field % 2, frame);
-    qm_inserter_draw (self->standard, &trace, command);
-    qm_dac_convert (&trace, self->sample_format, next);
-    next += trace.length * qm_sample_format_size (self->sample_format);
+      qm_modulator_begin_line (self->modulator, &sweep);
+    draw_picture (self, &sweep, field % 2, frame);
+    qm_inserter_draw (self->standard, &sweep, command);
+    qm_dac_convert (&sweep, self->sample_format, next);
+    next += sweep.length * qm_sample_format_size (self->sample_format);
   }
 }

@@ -19,12 +19,12 @@ bit_is_set (guint8 code, gint bit)
 }
 
 void
-qm_inserter_draw (const QmStandard *standard, const QmTrace *trace, gint code)
+qm_inserter_draw (const QmStandard *standard, const QmSweep *sweep, gint code)
 {
   if (code == QM_LINE_COMMAND_NONE)
     return;
-  if (trace->number != qm_line_command_line (standard, 0) &&
-      trace->number != qm_line_command_line (standard, 1))
+  if (sweep->number != qm_line_command_line (standard, 0) &&
+      sweep->number != qm_line_command_line (standard, 1))
     return;
 
   /* Each run of ones is one pulse. The stop bit ends the last. */
@@ -32,8 +32,8 @@ qm_inserter_draw (const QmStandard *standard, const QmTrace *trace, gint code)
     if (bit_is_set (code, bit))
       continue;
     if (run < bit)
-      qm_trace_draw_pulse (
-          trace, &(QmGate){ bit_start (run), bit_start (bit), standard->blanking_rise }, WHITE);
+      qm_sweep_draw_pulse (
+          sweep, &(QmGate){ bit_start (run), bit_start (bit), standard->blanking_rise }, WHITE);
     run = bit + 1;
   }
 }

@@ -70,35 +70,35 @@ has_burst (const QmModulator *self, gint line)
 }
 
 static void
-draw_burst (const QmModulator *self, const QmTrace *trace)
+draw_burst (const QmModulator *self, const QmSweep *sweep)
 {
   const QmStandard *standard = self->standard;
   QmGate gate = { standard->burst_start,
     standard->burst_start + standard->burst_cycles / standard->subcarrier, BURST_RISE };
-  QmSpan span = qm_trace_span (trace, &gate);
+  QmSpan span = qm_sweep_span (sweep, &gate);
   gfloat size = standard->burst_amplitude;
   QmChroma burst = qm_modulator_turn (self,
       standard->id == QM_STANDARD_PAL ? (QmChroma){ -size / G_SQRT2, size / G_SQRT2 }
                                       : (QmChroma){ -size, 0 });
 
   for (gint i = span.first; i < span.last; i++)
-    trace->levels[i] = burst.u * self->carrier[4 * i] + burst.v * self->carrier[4 * i + 1];
-  qm_trace_shape (trace, &gate);
+    sweep->levels[i] = burst.u * self->carrier[4 * i] + burst.v * self->carrier[4 * i + 1];
+  qm_sweep_shape (sweep, &gate);
 }
 
 void
-qm_modulator_begin_line (QmModulator *self, const QmTrace *trace)
+qm_modulator_begin_line (QmModulator *self, const QmSweep *sweep)
 {
   const QmStandard *standard = self->standard;
   guint64 n = standard->cycles_per_line_n, d = standard->cycles_per_line_d;
-  gdouble at_0h = (gdouble) (trace->count % d * n % d) / d;
-  gdouble angle = 2 * G_PI * (at_0h + trace->delay * standard->subcarrier);
+  gdouble at_0h = (gdouble) (sweep->count % d * n % d) / d;
+  gdouble angle = 2 * G_PI * (at_0h + sweep->delay * standard->subcarrier);
 
   self->sine = sin (angle);
   self->cosine = cos (angle);
-  self->v_sign = standard->id == QM_STANDARD_PAL && trace->count % 2 == 1 ? -1 : 1;
-  if (has_burst (self, trace->number))
-    draw_burst (self, trace);
+  self->v_sign = standard->id == QM_STANDARD_PAL && sweep->count % 2 == 1 ? -1 : 1;
+  if (has_burst (self, sweep->number))
+    draw_burst (self, sweep);
 }
 
 /* The filter's even and odd taps. @x points at one component of a row of QmChroma. */

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "hw/composite/output/trace.h"
+#include "hw/composite/output/sweep.h"
 
 /* The filter reads this many pairs beyond each end of its input. */
 #define QM_MODULATOR_MARGIN 3
@@ -25,8 +25,8 @@ void qm_modulator_free (QmModulator *modulator);
  * the same two again. All lines share this table: it is their colours that are turned. */
 const gfloat *qm_modulator_carrier (const QmModulator *modulator);
 
-/* Sets the phase and the PAL switch for @trace, and draws its burst if it has one. */
-void qm_modulator_begin_line (QmModulator *modulator, const QmTrace *trace);
+/* Sets the phase and the PAL switch for @sweep, and draws its burst if it has one. */
+void qm_modulator_begin_line (QmModulator *modulator, const QmSweep *sweep);
 
 /* What gives @color on the current line, when multiplied by the carrier table. */
 QmChroma qm_modulator_turn (const QmModulator *modulator, QmChroma color);

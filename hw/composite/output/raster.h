@@ -5,6 +5,7 @@
 #include "hw/composite/standard.h"
 
 #define QM_RASTER_MAX_WIDTH 720
+#define QM_RASTER_CONFERENCE_WIDTH 512
 
 typedef enum {
   QM_RASTER_FULL, /* BT.601: 720 pixels at 13.5 MHz, with the rows shared between two fields */

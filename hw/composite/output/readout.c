@@ -209,14 +209,14 @@ add_neighbours (Lanes a, Lanes b)
 
 G_ALWAYS_INLINE static inline void
 resample (
-    const QmLineReadout *self, const QmTrace *trace, QmSpan span, gint n_groups, gboolean color)
+    const QmLineReadout *self, const QmSweep *sweep, QmSpan span, gint n_groups, gboolean color)
 {
   const Lanes *carrier = color ? (const Lanes *) qm_modulator_carrier (self->modulator) : NULL;
   gdouble clock = self->window.pixel_clock;
-  gdouble first = (qm_trace_time (trace, span.first) - self->window.start) * clock;
+  gdouble first = (qm_sweep_time (sweep, span.first) - self->window.start) * clock;
   guint64 place = (guint64) ((first + MARGIN + 0.5 / N_PHASES) * ONE_PIXEL);
-  guint64 step = (guint64) (clock / trace->sample_rate * ONE_PIXEL);
-  gfloat *levels = trace->levels;
+  guint64 step = (guint64) (clock / sweep->sample_rate * ONE_PIXEL);
+  gfloat *levels = sweep->levels;
   gint i = span.first;
 
   for (; i + N_LANES <= span.last; i += N_LANES) {
@@ -236,19 +236,19 @@ resample (
 
 void
 qm_line_readout_draw (QmLineReadout *self, const QmRasterFrame *frame, gint row,
-    const QmTrace *trace, const QmGate *gate)
+    const QmSweep *sweep, const QmGate *gate)
 {
   const gint usual = 2 * LOBES / N_LANES;
-  QmSpan span = qm_trace_span (trace, gate);
+  QmSpan span = qm_sweep_span (sweep, gate);
 
   load_row (self, frame, row);
 
   /* Constant arguments give the usual cases loops of their own. */
   if (self->n_groups != usual)
-    resample (self, trace, span, self->n_groups, self->modulator != NULL);
+    resample (self, sweep, span, self->n_groups, self->modulator != NULL);
   else if (self->modulator)
-    resample (self, trace, span, usual, TRUE);
+    resample (self, sweep, span, usual, TRUE);
   else
-    resample (self, trace, span, usual, FALSE);
-  qm_trace_shape (trace, gate);
+    resample (self, sweep, span, usual, FALSE);
+  qm_sweep_shape (sweep, gate);
 }

@@ -22,4 +22,4 @@ void qm_line_readout_free (QmLineReadout *readout);
 
 /* Draws the part of @row of @frame that falls within @gate. The line is black beside the row. */
 void qm_line_readout_draw (QmLineReadout *readout, const QmRasterFrame *frame, gint row,
-    const QmTrace *trace, const QmGate *gate);
+    const QmSweep *sweep, const QmGate *gate);

@@ -24,7 +24,7 @@ qm_sync_line_position (const QmStandard *standard, guint sample_rate, guint64 co
   return locate_line (standard, sample_rate, count, &excess);
 }
 
-QmTrace
+QmSweep
 qm_sync_begin_line (const QmStandard *standard, guint sample_rate, guint64 count, gfloat *levels)
 {
   gdouble excess;
@@ -32,7 +32,7 @@ qm_sync_begin_line (const QmStandard *standard, guint sample_rate, guint64 count
   gint length = qm_sync_line_position (standard, sample_rate, count + 1) - position;
 
   memset (levels, 0, length * sizeof (gfloat));
-  return (QmTrace){ .levels = levels,
+  return (QmSweep){ .levels = levels,
     .length = length,
     .sample_rate = sample_rate,
     .delay = excess / sample_rate,
@@ -57,16 +57,16 @@ pulse_width (const QmStandard *standard, gint half)
 }
 
 void
-qm_sync_draw_pulses (const QmStandard *standard, const QmTrace *trace)
+qm_sync_draw_pulses (const QmStandard *standard, const QmSweep *sweep)
 {
   /* The third is the next line's, whose edge begins on this one. */
   for (gint i = 0; i < 3; i++) {
     gdouble start = i * standard->line_period / 2;
-    gdouble width = pulse_width (standard, 2 * (trace->number - 1) + i);
+    gdouble width = pulse_width (standard, 2 * (sweep->number - 1) + i);
 
     if (width > 0)
-      qm_trace_draw_pulse (
-          trace, &(QmGate){ start, start + width, standard->sync_rise }, standard->sync_level);
+      qm_sweep_draw_pulse (
+          sweep, &(QmGate){ start, start + width, standard->sync_rise }, standard->sync_level);
   }
 }
 

@@ -5,16 +5,16 @@
 
 #pragma once
 
-#include "hw/composite/output/trace.h"
+#include "hw/composite/output/sweep.h"
 
 /* The first sample at or after the 0H of the line that follows @count others. */
 guint64 qm_sync_line_position (const QmStandard *standard, guint sample_rate, guint64 count);
 
 /* That line, at blanking level throughout, in @levels. */
-QmTrace qm_sync_begin_line (
+QmSweep qm_sync_begin_line (
     const QmStandard *standard, guint sample_rate, guint64 count, gfloat *levels);
 
-void qm_sync_draw_pulses (const QmStandard *standard, const QmTrace *trace);
+void qm_sync_draw_pulses (const QmStandard *standard, const QmSweep *sweep);
 
 /* The part of an ordinary line that is not blanked. */
 QmGate qm_sync_line_gate (const QmStandard *standard);

@@ -11,7 +11,7 @@ typedef struct {
   gdouble delay; /* of levels[0] after 0H, less than a sample */
   guint64 count; /* of the lines before this one in the whole signal */
   gint number;   /* in the frame, from 1 */
-} QmTrace;
+} QmSweep;
 
 /* A stretch of a line. Its ends are the middles of its edges, and may lie beyond the line. */
 typedef struct {
@@ -25,15 +25,15 @@ typedef struct {
 } QmSpan;
 
 static inline gdouble
-qm_trace_time (const QmTrace *trace, gint sample)
+qm_sweep_time (const QmSweep *sweep, gint sample)
 {
-  return trace->delay + sample / trace->sample_rate;
+  return sweep->delay + sample / sweep->sample_rate;
 }
 
 /* The samples at which @gate is open at all. */
-QmSpan qm_trace_span (const QmTrace *trace, const QmGate *gate);
+QmSpan qm_sweep_span (const QmSweep *sweep, const QmGate *gate);
 
 /* Fades in and out what has been written to the span of @gate. */
-void qm_trace_shape (const QmTrace *trace, const QmGate *gate);
+void qm_sweep_shape (const QmSweep *sweep, const QmGate *gate);
 
-void qm_trace_draw_pulse (const QmTrace *trace, const QmGate *gate, gfloat level);
+void qm_sweep_draw_pulse (const QmSweep *sweep, const QmGate *gate, gfloat level);
