@@ -1,2 +1,2 @@
-plugin_sources += files('frames.c', 'gstquadadc.c', 'outlet.c', 'seeking.c', 'timebase.c')
+plugin_sources += files('frames.c', 'gstquadadc.c', 'outlet.c', 'seeking.c', 'stream.c', 'timebase.c')
 plugin_elements += 'quadadc'

@@ -74,17 +74,17 @@ convert (QmSampleFormat format, const guint8 *restrict bytes, gfloat *restrict s
 static void
 append (QmAmplifier *amplifier, const guint8 *bytes, gsize n_samples)
 {
-  QmTrace *trace = &amplifier->trace;
+  QmWaveform *waveform = &amplifier->waveform;
 
-  convert (amplifier->format, bytes, trace->samples + trace->length, n_samples);
-  trace->length += n_samples;
+  convert (amplifier->format, bytes, waveform->samples + waveform->length, n_samples);
+  waveform->length += n_samples;
 }
 
 void
 qm_amplifier_init (QmAmplifier *amplifier, QmSampleFormat format, gdouble rate, gint capacity)
 {
   *amplifier = (QmAmplifier){
-    .trace = { .samples = g_new (gfloat, capacity), .rate = rate },
+    .waveform = { .samples = g_new (gfloat, capacity), .rate = rate },
     .capacity = capacity,
     .format = format,
   };
@@ -93,14 +93,14 @@ qm_amplifier_init (QmAmplifier *amplifier, QmSampleFormat format, gdouble rate, 
 void
 qm_amplifier_clear (QmAmplifier *amplifier)
 {
-  g_clear_pointer (&amplifier->trace.samples, g_free);
+  g_clear_pointer (&amplifier->waveform.samples, g_free);
 }
 
 gsize
 qm_amplifier_take (QmAmplifier *amplifier, const guint8 *bytes, gsize size)
 {
   gsize sample_size = qm_sample_format_size (amplifier->format);
-  gsize room = MIN (amplifier->capacity - amplifier->trace.length, MAX_SAMPLES);
+  gsize room = MIN (amplifier->capacity - amplifier->waveform.length, MAX_SAMPLES);
   gsize n_samples = MIN (size / sample_size, room);
 
   if (room == 0 || size == 0)
@@ -121,21 +121,21 @@ qm_amplifier_take (QmAmplifier *amplifier, const guint8 *bytes, gsize size)
 void
 qm_amplifier_hold (QmAmplifier *amplifier, gint n_samples)
 {
-  QmTrace *trace = &amplifier->trace;
-  gfloat level = trace->length > 0 ? trace->samples[trace->length - 1] : 0;
+  QmWaveform *waveform = &amplifier->waveform;
+  gfloat level = waveform->length > 0 ? waveform->samples[waveform->length - 1] : 0;
 
-  g_return_if_fail (n_samples <= amplifier->capacity - trace->length);
+  g_return_if_fail (n_samples <= amplifier->capacity - waveform->length);
 
   while (n_samples-- > 0)
-    trace->samples[trace->length++] = level;
+    waveform->samples[waveform->length++] = level;
 }
 
 void
 qm_amplifier_forget (QmAmplifier *amplifier, gint n_samples)
 {
-  QmTrace *trace = &amplifier->trace;
+  QmWaveform *waveform = &amplifier->waveform;
 
-  trace->length -= n_samples;
-  memmove (trace->samples, trace->samples + n_samples, trace->length * sizeof (gfloat));
+  waveform->length -= n_samples;
+  memmove (waveform->samples, waveform->samples + n_samples, waveform->length * sizeof (gfloat));
   amplifier->position += n_samples;
 }

@@ -10,7 +10,7 @@
 
 /* Lengths in lines are in those of the longer standard. */
 #define LINE 64e-6
-#define TRACE_LINES 64
+#define WAVEFORM_LINES 64
 /* How far it goes back once it has found the lines, to catch a vertical sync that has just gone. */
 #define REWIND_LINES 28
 #define SEARCH_EVERY 3
@@ -23,7 +23,7 @@
 #define DOUBT_TO_UNLOCK 150
 
 /* Pulses this near to the line clock are the same camera's, at another level. */
-#define SAME_PHASE 1.5e-6
+#define SAME_PHASE 0.3e-6
 /* A video recorder's lines jump by up to this between two pictures. */
 #define HEAD_SWITCH 8e-6
 
@@ -108,11 +108,11 @@ change_signal (QmInputBoard *board, const QmStandard *standard)
 static gboolean
 find_pulses (QmInputBoard *board, gint polarity, QmPulseTrain *train)
 {
-  const QmTrace *trace = &board->amplifier.trace;
+  const QmWaveform *waveform = &board->amplifier.waveform;
   QmStandardId wanted = board->settings.standard;
 
-  return board->clock.place >= QM_SYNC_SEARCH_SPAN * trace->rate &&
-      qm_sync_separator_search (trace, board->clock.place, polarity, train) &&
+  return board->clock.place >= QM_SYNC_SEARCH_SPAN * waveform->rate &&
+      qm_sync_separator_search (waveform, board->clock.place, polarity, train) &&
       (wanted == QM_STANDARD_AUTO || wanted == train->standard->id);
 }
 
@@ -165,7 +165,7 @@ store_line (QmInputBoard *board)
   const QmLevels *levels = &board->clamp.levels;
   gint first = (gint) board->clock.place;
   QmScanLine line = {
-    .samples = board->amplifier.trace.samples + first,
+    .samples = board->amplifier.waveform.samples + first,
     .phase = board->clock.place - first,
     .period = board->clock.period,
     .position = board->amplifier.position + first,
@@ -185,7 +185,7 @@ slice_command (QmInputBoard *board)
 {
   if (board->fields.number == qm_line_command_line (board->standard, board->fields.field) &&
       qm_command_slicer_take_line (
-          &board->slicer, &board->amplifier.trace, board->clock.place, &board->clamp.levels))
+          &board->slicer, &board->amplifier.waveform, board->clock.place, &board->clamp.levels))
     board->callbacks.command (board->slicer.code, current_time (board), board->data);
 }
 
@@ -194,7 +194,7 @@ take_line (QmInputBoard *board)
 {
   QmLineClock *clock = &board->clock;
   QmLineSync sync =
-      qm_sync_separator_read (&board->amplifier.trace, clock->place, &board->clamp.levels);
+      qm_sync_separator_read (&board->amplifier.waveform, clock->place, &board->clamp.levels);
 
   qm_line_clock_follow (clock, sync.edge);
   qm_clamp_follow (&board->clamp, sync.porch, sync.tip);
@@ -213,7 +213,7 @@ take_line (QmInputBoard *board)
     change_signal (board, NULL);
   } else if (clock->doubt >= DOUBT_TO_UNLOCK) {
     change_signal (board, NULL);
-  } else if (clock->doubt >= DOUBT_TO_SEARCH && clock->doubt % SEARCH_EVERY == 0) {
+  } else if (isnan (sync.edge) && clock->doubt >= DOUBT_TO_SEARCH) {
     search_again (board);
   }
 }
@@ -224,7 +224,7 @@ run (QmInputBoard *board)
   const QmLineClock *clock = &board->clock;
 
   while (clock->place + (board->standard ? clock->period : 0) + board->margin <
-      board->amplifier.trace.length) {
+      board->amplifier.waveform.length) {
     if (board->standard)
       take_line (board);
     else
@@ -236,7 +236,7 @@ run (QmInputBoard *board)
 static void
 make_room (QmInputBoard *board)
 {
-  /* The same however the input was cut up, as the trace is full and has been run. */
+  /* The same however the input was cut up, as the waveform is full and has been run. */
   gdouble lines = board->standard ? QM_SYNC_SEARCH_SPAN / LINE : REWIND_LINES;
   gint n_samples = (gint) (board->clock.place - lines * board->line - board->margin);
 
@@ -264,7 +264,7 @@ qm_input_board_new (
     .deadline = SIGNAL_TIMEOUT,
   };
   board->lead_in = (gint) (board->margin + board->line / 2);
-  qm_amplifier_init (&board->amplifier, settings->format, rate, TRACE_LINES * board->line);
+  qm_amplifier_init (&board->amplifier, settings->format, rate, WAVEFORM_LINES * board->line);
   qm_amplifier_hold (&board->amplifier, board->lead_in);
   qm_command_slicer_start (&board->slicer);
   return board;
@@ -297,7 +297,7 @@ qm_input_board_feed (QmInputBoard *board, const guint8 *bytes, gsize size)
     bytes += taken;
     size -= taken;
     run (board);
-    if (board->amplifier.trace.length == board->amplifier.capacity)
+    if (board->amplifier.waveform.length == board->amplifier.capacity)
       make_room (board);
   }
 }
@@ -310,7 +310,7 @@ qm_input_board_finish (QmInputBoard *board)
 
   if (!board->store)
     return;
-  if (board->amplifier.capacity - board->amplifier.trace.length < n_samples)
+  if (board->amplifier.capacity - board->amplifier.waveform.length < n_samples)
     make_room (board);
   qm_amplifier_hold (&board->amplifier, n_samples);
   run (board);

@@ -6,6 +6,10 @@
 #define LEVEL_GAIN 0.2
 #define DRIFT_GAIN 0.025
 #define DEPTH_LINES 256
+/* A bias of this share of the depth is a step in the amplitude, and the average starts again. */
+#define MAX_BIAS 0.05
+#define BIAS_LINES 16
+#define RESTART_LINES 4
 /* With nothing to measure, the drift dies away. */
 #define DRIFT_DECAY 0.95
 
@@ -13,6 +17,20 @@ void
 qm_clamp_start (QmClamp *clamp, const QmLevels *levels, gint n_lines)
 {
   *clamp = (QmClamp){ .levels = *levels, .n_depths = n_lines };
+}
+
+static void
+follow_depth (QmClamp *clamp, gdouble depth)
+{
+  gdouble error = depth - clamp->levels.depth;
+
+  clamp->bias += (error - clamp->bias) / BIAS_LINES;
+  if (fabs (clamp->bias / clamp->levels.depth) > MAX_BIAS) {
+    clamp->bias = 0;
+    clamp->n_depths = RESTART_LINES;
+  }
+  clamp->n_depths = MIN (clamp->n_depths + 1, DEPTH_LINES);
+  clamp->levels.depth += error / clamp->n_depths;
 }
 
 void
@@ -27,8 +45,7 @@ qm_clamp_follow (QmClamp *clamp, gdouble porch, gdouble tip)
     return;
   }
   if (!isnan (tip)) {
-    clamp->n_depths = MIN (clamp->n_depths + 1, DEPTH_LINES);
-    levels->depth += (porch - tip - levels->depth) / clamp->n_depths;
+    follow_depth (clamp, porch - tip);
     /* The tip is a second look at the same level, with noise of its own. */
     seen = (porch + tip + levels->depth) / 2;
   }

@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
   QmLevels levels;
   gdouble drift; /* of blanking in a line, so that hum is followed without lag */
+  gdouble bias;  /* of the last few depths from the average */
   gint n_depths; /* in the average */
 } QmClamp;
 

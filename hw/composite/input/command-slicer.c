@@ -21,7 +21,7 @@
 #define FORGET_FIELDS 8
 
 typedef struct {
-  const QmTrace *trace;
+  const QmWaveform *waveform;
   gdouble place;
   const QmLevels *levels;
 } Line;
@@ -30,7 +30,7 @@ typedef struct {
 static gdouble
 height_at (const Line *line, gdouble from, gdouble length)
 {
-  gdouble level = qm_trace_mean (line->trace, line->place, from, from + length);
+  gdouble level = qm_waveform_mean (line->waveform, line->place, from, from + length);
 
   return (level - line->levels->blanking) / line->levels->depth;
 }
@@ -95,9 +95,9 @@ qm_command_slicer_start (QmCommandSlicer *slicer)
 
 gboolean
 qm_command_slicer_take_line (
-    QmCommandSlicer *slicer, const QmTrace *trace, gdouble place, const QmLevels *levels)
+    QmCommandSlicer *slicer, const QmWaveform *waveform, gdouble place, const QmLevels *levels)
 {
-  gint code = read_code (&(Line){ trace, place, levels });
+  gint code = read_code (&(Line){ waveform, place, levels });
   gboolean is_news = code == slicer->candidate && code != slicer->code;
 
   if (code == QM_LINE_COMMAND_NONE) {

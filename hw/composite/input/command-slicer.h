@@ -4,7 +4,7 @@
 #pragma once
 
 #include "hw/composite/input/clamp.h"
-#include "hw/composite/input/trace.h"
+#include "hw/composite/input/waveform.h"
 
 typedef struct {
   gint code;      /* the one in force, or QM_LINE_COMMAND_NONE */
@@ -16,4 +16,4 @@ void qm_command_slicer_start (QmCommandSlicer *slicer);
 
 /* Takes the command line that begins at @place. Returns TRUE if it confirms a new code. */
 gboolean qm_command_slicer_take_line (
-    QmCommandSlicer *slicer, const QmTrace *trace, gdouble place, const QmLevels *levels);
+    QmCommandSlicer *slicer, const QmWaveform *waveform, gdouble place, const QmLevels *levels);

@@ -7,6 +7,10 @@
 #define PERIOD_GAIN 0.003
 /* By this many edges the loop has settled. */
 #define SETTLED 64
+/* A bias of this share of a line is a step or a wobble, and the loop opens up to follow it. */
+#define MAX_BIAS 0.0015
+#define BIAS_EDGES 8
+#define RESTART_EDGES 8
 #define PULL_RANGE 0.004
 #define DOUBT_PER_EDGE 4
 
@@ -29,6 +33,11 @@ qm_line_clock_follow (QmLineClock *clock, gdouble edge)
     return;
   }
   clock->doubt = MAX (clock->doubt - DOUBT_PER_EDGE, 0);
+  clock->bias += (edge - clock->place - clock->bias) / BIAS_EDGES;
+  if (fabs (clock->bias) > MAX_BIAS * clock->period) {
+    clock->bias = 0;
+    clock->n_edges = RESTART_EDGES;
+  }
   clock->n_edges = MIN (clock->n_edges + 1, SETTLED);
 
   /* At first, the gains are those of a straight line fitted to all the edges so far. */

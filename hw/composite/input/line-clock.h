@@ -9,6 +9,7 @@ typedef struct {
   gdouble place;  /* of the current line's 0H */
   gdouble period; /* in samples */
   gdouble first_period;
+  gdouble bias; /* of the last few edges from the clock */
   gint n_edges;
   gint doubt; /* rises by one for each missing edge, and falls faster with each that is there */
 } QmLineClock;

@@ -54,33 +54,34 @@ is_tip (const QmLevels *levels, gdouble level)
 /* The mean of a window across an edge tells how much of the window lies before the edge, to a
  * fraction of a sample and whatever the edge's shape. NAN if the edge is not well inside. */
 static gdouble
-edge_within (const QmTrace *trace, gdouble place, const QmLevels *levels, gdouble reach)
+edge_within (const QmWaveform *waveform, gdouble place, const QmLevels *levels, gdouble reach)
 {
-  gdouble below = (levels->blanking - qm_trace_mean (trace, place, -reach, reach)) / levels->depth;
+  gdouble below =
+      (levels->blanking - qm_waveform_mean (waveform, place, -reach, reach)) / levels->depth;
   gdouble offset = 1 - 2 * below;
 
-  return fabs (offset) < 0.85 ? place + offset * reach * trace->rate : NAN;
+  return fabs (offset) < 0.85 ? place + offset * reach * waveform->rate : NAN;
 }
 
 static gdouble
-find_edge (const QmTrace *trace, gdouble place, const QmLevels *levels)
+find_edge (const QmWaveform *waveform, gdouble place, const QmLevels *levels)
 {
-  gdouble rough = edge_within (trace, place, levels, WIDE_REACH);
+  gdouble rough = edge_within (waveform, place, levels, WIDE_REACH);
 
-  return isnan (rough) ? NAN : edge_within (trace, rough, levels, NARROW_REACH);
+  return isnan (rough) ? NAN : edge_within (waveform, rough, levels, NARROW_REACH);
 }
 
 QmLineSync
-qm_sync_separator_read (const QmTrace *trace, gdouble place, const QmLevels *levels)
+qm_sync_separator_read (const QmWaveform *waveform, gdouble place, const QmLevels *levels)
 {
   QmLineSync sync = { .edge = NAN, .porch = NAN, .tip = NAN };
-  gdouble porch = qm_trace_mean (trace, place, BACK_PORCH);
-  gdouble tip = qm_trace_mean (trace, place, TIP);
+  gdouble porch = qm_waveform_mean (waveform, place, BACK_PORCH);
+  gdouble tip = qm_waveform_mean (waveform, place, TIP);
 
   for (gint half = 0; half < 2; half++) {
-    gdouble start = place + half * HALF_LINE * trace->rate;
+    gdouble start = place + half * HALF_LINE * waveform->rate;
 
-    sync.broad[half] = is_tip (levels, qm_trace_mean (trace, start, BROAD_TIP));
+    sync.broad[half] = is_tip (levels, qm_waveform_mean (waveform, start, BROAD_TIP));
   }
   if (is_blanking (levels, porch))
     sync.porch = porch;
@@ -89,44 +90,44 @@ qm_sync_separator_read (const QmTrace *trace, gdouble place, const QmLevels *lev
 
   if (is_tip (levels, tip))
     sync.tip = tip;
-  else if (!is_tip (levels, qm_trace_mean (trace, place, EARLY_TIP)))
+  else if (!is_tip (levels, qm_waveform_mean (waveform, place, EARLY_TIP)))
     return sync;
 
-  sync.edge = find_edge (trace, place, levels);
+  sync.edge = find_edge (waveform, place, levels);
   return sync;
 }
 
 static gboolean
-measure_levels (const QmTrace *trace, gdouble place, gint polarity, QmLevels *levels)
+measure_levels (const QmWaveform *waveform, gdouble place, gint polarity, QmLevels *levels)
 {
-  levels->blanking = qm_trace_mean (trace, place, BACK_PORCH);
-  levels->depth = levels->blanking - qm_trace_mean (trace, place, TIP);
+  levels->blanking = qm_waveform_mean (waveform, place, BACK_PORCH);
+  levels->depth = levels->blanking - qm_waveform_mean (waveform, place, TIP);
   return levels->depth * polarity > MIN_DEPTH;
 }
 
 /* Whether there is the shape of a line pulse near @place, at whatever levels. */
 static gboolean
-measure_pulse (const QmTrace *trace, gdouble place, gint polarity, Pulse *pulse)
+measure_pulse (const QmWaveform *waveform, gdouble place, gint polarity, Pulse *pulse)
 {
   QmLevels *levels = &pulse->levels;
 
-  if (!measure_levels (trace, place, polarity, levels))
+  if (!measure_levels (waveform, place, polarity, levels))
     return FALSE;
-  pulse->place = find_edge (trace, place, levels);
-  return !isnan (pulse->place) && measure_levels (trace, pulse->place, polarity, levels) &&
-      is_blanking (levels, qm_trace_mean (trace, pulse->place, FRONT_PORCH)) &&
-      is_tip (levels, qm_trace_mean (trace, pulse->place, EARLY_TIP));
+  pulse->place = find_edge (waveform, place, levels);
+  return !isnan (pulse->place) && measure_levels (waveform, pulse->place, polarity, levels) &&
+      is_blanking (levels, qm_waveform_mean (waveform, pulse->place, FRONT_PORCH)) &&
+      is_tip (levels, qm_waveform_mean (waveform, pulse->place, EARLY_TIP));
 }
 
 /* Nothing in a line stays as low for as long as its sync does. */
 static gdouble
-find_lowest (const QmTrace *trace, gdouble start, gint polarity)
+find_lowest (const QmWaveform *waveform, gdouble start, gint polarity)
 {
   gdouble lowest = INFINITY, found = start;
 
   for (gint step = 0; step * SEARCH_STEP < MEAN_LINE; step++) {
-    gdouble place = start + step * SEARCH_STEP * trace->rate;
-    gdouble level = polarity * qm_trace_mean (trace, place, 0, 4.7e-6);
+    gdouble place = start + step * SEARCH_STEP * waveform->rate;
+    gdouble level = polarity * qm_waveform_mean (waveform, place, 0, 4.7e-6);
 
     if (level < lowest) {
       lowest = level;
@@ -138,13 +139,13 @@ find_lowest (const QmTrace *trace, gdouble start, gint polarity)
 
 /* Returns how many pulses like the first it found, or gives up once they cannot be enough. */
 static gint
-collect_pulses (const QmTrace *trace, gdouble start, gint polarity, Pulse *pulses)
+collect_pulses (const QmWaveform *waveform, gdouble start, gint polarity, Pulse *pulses)
 {
-  gdouble period = MEAN_LINE * trace->rate;
+  gdouble period = MEAN_LINE * waveform->rate;
   gint n = 1;
 
   pulses[0].line = 0;
-  if (!measure_pulse (trace, find_lowest (trace, start, polarity), polarity, &pulses[0]))
+  if (!measure_pulse (waveform, find_lowest (waveform, start, polarity), polarity, &pulses[0]))
     return 0;
 
   for (gint line = 1; line < QM_SYNC_SEARCH_LINES; line++) {
@@ -152,7 +153,7 @@ collect_pulses (const QmTrace *trace, gdouble start, gint polarity, Pulse *pulse
 
     if (n + QM_SYNC_SEARCH_LINES - line < MIN_PULSES)
       break;
-    if (!measure_pulse (trace, pulses[0].place + line * period, polarity, pulse) ||
+    if (!measure_pulse (waveform, pulses[0].place + line * period, polarity, pulse) ||
         fabs (pulse->levels.depth / pulses[0].levels.depth - 1) > LEVEL_TOLERANCE)
       continue;
     pulse->line = line;
@@ -194,12 +195,13 @@ standard_with_period (gdouble seconds)
 }
 
 gboolean
-qm_sync_separator_search (const QmTrace *trace, gdouble end, gint polarity, QmPulseTrain *train)
+qm_sync_separator_search (
+    const QmWaveform *waveform, gdouble end, gint polarity, QmPulseTrain *train)
 {
   /* The span has a line to spare, for the windows around its first pulse and its last. */
-  gdouble start = end - (QM_SYNC_SEARCH_SPAN - 10e-6) * trace->rate;
+  gdouble start = end - (QM_SYNC_SEARCH_SPAN - 10e-6) * waveform->rate;
   Pulse pulses[QM_SYNC_SEARCH_LINES];
-  gint n = collect_pulses (trace, start, polarity, pulses);
+  gint n = collect_pulses (waveform, start, polarity, pulses);
 
   if (n < MIN_PULSES)
     return FALSE;
@@ -208,9 +210,9 @@ qm_sync_separator_search (const QmTrace *trace, gdouble end, gint polarity, QmPu
   for (gint i = 0; i < n; i++) {
     gdouble fitted = train->place + (pulses[i].line - pulses[n - 1].line) * train->period;
 
-    if (fabs (pulses[i].place - fitted) > MAX_JITTER * trace->rate)
+    if (fabs (pulses[i].place - fitted) > MAX_JITTER * waveform->rate)
       return FALSE;
   }
-  train->standard = standard_with_period (train->period / trace->rate);
+  train->standard = standard_with_period (train->period / waveform->rate);
   return train->standard != NULL;
 }

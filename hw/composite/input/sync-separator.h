@@ -1,10 +1,10 @@
-/* The sync separator: finds the sync pulses in a trace. It compares the means of short windows,
+/* The sync separator: finds the sync pulses in a waveform. It compares the means of short windows,
  * never single samples, so noise and the colour subcarrier do not trip it. */
 
 #pragma once
 
 #include "hw/composite/input/clamp.h"
-#include "hw/composite/input/trace.h"
+#include "hw/composite/input/waveform.h"
 #include "hw/composite/standard.h"
 
 /* A search looks at this many pulses, and reads no further than the span before its end. */
@@ -29,7 +29,8 @@ typedef struct {
 /* Looks before @end for the pulses of either standard, at any level. @polarity is 1 for sync below
  * blanking, or -1. */
 gboolean qm_sync_separator_search (
-    const QmTrace *trace, gdouble end, gint polarity, QmPulseTrain *train);
+    const QmWaveform *waveform, gdouble end, gint polarity, QmPulseTrain *train);
 
 /* Looks at a line that should begin at @place, and have @levels. */
-QmLineSync qm_sync_separator_read (const QmTrace *trace, gdouble place, const QmLevels *levels);
+QmLineSync qm_sync_separator_read (
+    const QmWaveform *waveform, gdouble place, const QmLevels *levels);

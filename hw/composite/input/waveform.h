@@ -10,7 +10,7 @@ typedef struct {
   gfloat *samples;
   gint length;
   gdouble rate;
-} QmTrace;
+} QmWaveform;
 
-/* The mean level between two times, in seconds after @place. Both are inside the trace. */
-gdouble qm_trace_mean (const QmTrace *trace, gdouble place, gdouble from, gdouble to);
+/* The mean level between two times, in seconds after @place. Both are inside the waveform. */
+gdouble qm_waveform_mean (const QmWaveform *waveform, gdouble place, gdouble from, gdouble to);

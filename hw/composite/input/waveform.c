@@ -1,14 +1,14 @@
-#include "hw/composite/input/trace.h"
+#include "hw/composite/input/waveform.h"
 
 #define LANES 4
 
 gdouble
-qm_trace_mean (const QmTrace *trace, gdouble place, gdouble from, gdouble to)
+qm_waveform_mean (const QmWaveform *waveform, gdouble place, gdouble from, gdouble to)
 {
   /* A sample stands for the half period on each side of it. */
-  gdouble start = place + from * trace->rate + 0.5, end = place + to * trace->rate + 0.5;
+  gdouble start = place + from * waveform->rate + 0.5, end = place + to * waveform->rate + 0.5;
   gint first = (gint) start, last = (gint) end, i = first;
-  const gfloat *samples = trace->samples;
+  const gfloat *samples = waveform->samples;
   /* Summing differences keeps a small signal's precision on top of a large offset. */
   gfloat base = samples[first], sums[LANES] = { 0 };
   gdouble sum = (end - last) * (samples[last] - base);
