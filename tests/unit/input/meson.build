@@ -1,0 +1,1 @@
+unit_tests += ['input/commands', 'input/lock', 'input/profiles']
