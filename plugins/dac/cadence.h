@@ -27,11 +27,11 @@ typedef struct {
   guint64 first, last;
 } QmCadenceTurn;
 
-void qm_cadence_init (QmCadence *cadence, const QmStandard *standard);
+void qm_cadence_init (QmCadence *self, const QmStandard *standard);
 
 /* The next frame takes the next field, whatever its time. */
-void qm_cadence_restart (QmCadence *cadence);
+void qm_cadence_restart (QmCadence *self);
 
 /* @time and @duration may be GST_CLOCK_TIME_NONE. */
 QmCadenceTurn qm_cadence_place (
-    QmCadence *cadence, GstClockTime time, GstClockTime duration, QmCadenceScan scan);
+    QmCadence *self, GstClockTime time, GstClockTime duration, QmCadenceScan scan);

@@ -19,17 +19,17 @@ typedef struct _QmModulator QmModulator;
 gboolean qm_modulator_fits (const QmStandard *standard, guint sample_rate);
 
 QmModulator *qm_modulator_new (const QmStandard *standard, guint sample_rate, gint max_length);
-void qm_modulator_free (QmModulator *modulator);
+void qm_modulator_free (QmModulator *self);
 
 /* For each sample of a line, the sine and the cosine of a subcarrier that starts at phase 0, and
  * the same two again. All lines share this table: it is their colours that are turned. */
-const gfloat *qm_modulator_carrier (const QmModulator *modulator);
+const gfloat *qm_modulator_carrier (const QmModulator *self);
 
 /* Sets the phase and the PAL switch for @sweep, and draws its burst if it has one. */
-void qm_modulator_begin_line (QmModulator *modulator, const QmSweep *sweep);
+void qm_modulator_begin_line (QmModulator *self, const QmSweep *sweep);
 
 /* What gives @color on the current line, when multiplied by the carrier table. */
-QmChroma qm_modulator_turn (const QmModulator *modulator, QmChroma color);
+QmChroma qm_modulator_turn (const QmModulator *self, QmChroma color);
 
 /* From @length colours at 6.75 MHz to twice as many at 13.5 MHz. Loses under 2 dB at 1.3 MHz and
  * over 20 dB from 3.6 MHz, as both standards ask. */

@@ -18,8 +18,8 @@ typedef struct _QmLineReadout QmLineReadout;
 /* Without a @modulator, which is borrowed, only brightness is read out. */
 QmLineReadout *qm_line_readout_new (const QmStandard *standard, guint sample_rate,
     const QmRasterFormat *format, const QmLineReadoutWindow *window, const QmModulator *modulator);
-void qm_line_readout_free (QmLineReadout *readout);
+void qm_line_readout_free (QmLineReadout *self);
 
 /* Draws the part of @row of @frame that falls within @gate. The line is black beside the row. */
-void qm_line_readout_draw (QmLineReadout *readout, const QmRasterFrame *frame, gint row,
+void qm_line_readout_draw (QmLineReadout *self, const QmRasterFrame *frame, gint row,
     const QmSweep *sweep, const QmGate *gate);

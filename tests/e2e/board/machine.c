@@ -83,10 +83,15 @@ join_next (GstElement *mix, GstSegment *segment, GstClockTime time, GstClockTime
 static void
 record_camera (guint i, QmStandardId standard, const gchar *path)
 {
-  g_autoptr (GBytes) signal =
-      test_hacktv_encode (standard, RATE, cameras[i].source, cameras[i].start + SECONDS, NULL);
+  /* Kept from one case to the next, as hacktv is slow to start. */
+  static GBytes *signals[QM_STANDARD_NTSC + 1][N_CAMERAS];
+
+  if (!signals[standard][i])
+    signals[standard][i] =
+        test_hacktv_encode (standard, RATE, cameras[i].source, cameras[i].start + SECONDS, NULL);
+
   gsize size, skipped = (gsize) (cameras[i].start * RATE) * sizeof (gint16);
-  const gchar *bytes = g_bytes_get_data (signal, &size);
+  const gchar *bytes = g_bytes_get_data (signals[standard][i], &size);
 
   g_assert_true (g_file_set_contents_full (
       path, bytes + skipped, size - skipped, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
