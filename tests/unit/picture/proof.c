@@ -199,7 +199,7 @@ test_photograph (gconstpointer data)
   gdouble psnr = proof_photo_psnr (photo, 20000000);
 
   g_test_message ("luma PSNR: %.1f dB", psnr);
-  g_assert_cmpfloat (psnr, >, 35);
+  g_assert_cmpfloat (psnr, >, 38);
 }
 
 static void

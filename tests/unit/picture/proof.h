@@ -131,6 +131,19 @@ proof_photo_free (ProofPhoto *photo)
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ProofPhoto, proof_photo_free)
 
+/* The luma code half a pixel before @rgb. hacktv's sync falls in one step just before a line's
+ * first sample, which puts 0H, and with it every pixel of ours, half a sample early. */
+static inline gdouble
+proof_luma_before (const guint8 *rgb)
+{
+  static const gdouble weights[] = { 0.299, 0.587, 0.114 };
+  gdouble luma = 0;
+
+  for (gint i = 0; i < 3; i++)
+    luma += weights[i] * (9 * (rgb[i - 3] + rgb[i]) - rgb[i - 6] - rgb[i + 3]) / 16;
+  return 16 + luma * 219 / 255;
+}
+
 /* Luma PSNR in dB of the last frame decoded at @rate, without a border of 16 pixels. Each pixel is
  * compared with the place where the standard puts it: nothing is shifted or scaled to fit. */
 static inline gdouble
@@ -148,8 +161,8 @@ proof_photo_psnr (const ProofPhoto *photo, gint rate)
   proof_map (frames->pdata[frames->len - 1], &frame);
   for (gint y = 16; y < size.height - 16; y++) {
     for (gint x = 16; x < GST_VIDEO_FRAME_WIDTH (&frame) - 16; x++) {
-      const guint8 *rgb = photo->rgb + 3 * (gsize) (y * size.width + left + 2 * x - size.left);
-      gdouble luma = 16 + (0.299 * rgb[0] + 0.587 * rgb[1] + 0.114 * rgb[2]) * 219 / 255;
+      gdouble luma =
+          proof_luma_before (photo->rgb + 3 * (gsize) (y * size.width + left + 2 * x - size.left));
 
       sum += pow (proof_code (&frame, 0, x, y) - luma, 2);
       count++;
