@@ -76,7 +76,10 @@ chain_even_if_unlinked (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
   GstFlowReturn flow = gst_proxy_pad_chain_default (pad, parent, buffer);
 
-  return flow == GST_FLOW_NOT_LINKED ? GST_FLOW_OK : flow;
+  /* A peer that flushes while we do not is being taken away. */
+  if (flow == GST_FLOW_NOT_LINKED || (flow == GST_FLOW_FLUSHING && !GST_PAD_IS_FLUSHING (pad)))
+    return GST_FLOW_OK;
+  return flow;
 }
 
 static GstElement *
