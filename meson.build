@@ -24,6 +24,7 @@ math_dep = cc.find_library('m')
 yuv_dep = cc.find_library('yuv', has_headers: 'libyuv.h')
 glib_dep = dependency('glib-2.0', version: '>= 2.74', include_type: 'system')
 gio_dep = dependency('gio-unix-2.0', include_type: 'system')
+alsa_dep = dependency('alsa', include_type: 'system')
 pangocairo_dep = dependency('pangocairo', include_type: 'system')
 gst_deps = []
 foreach name : ['', '-base', '-app', '-audio', '-video', '-pbutils']
@@ -39,6 +40,7 @@ subdir('hw')
 subdir('mixer')
 subdir('plugins')
 subdir('ui')
+subdir('data')
 if get_option('tests')
   subdir('tests')
 endif

@@ -1,8 +1,9 @@
 hw_sources = []
 # Kernels for one instruction set are a library of their own, as they need its compiler flags.
 hw_kernel_libs = []
-hw_deps = [glib_dep, math_dep]
+hw_deps = [glib_dep, math_dep, alsa_dep]
 
+subdir('alsa')
 subdir('composite')
 
 hw_lib = static_library('hw', hw_sources,

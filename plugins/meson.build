@@ -11,6 +11,7 @@ subdir('dtmf')
 subdir('meeting')
 subdir('mix')
 subdir('source')
+subdir('speaker')
 
 element_calls = []
 foreach name : plugin_elements

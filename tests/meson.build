@@ -4,10 +4,11 @@ element_tests = []
 e2e_tests = []
 
 subdir('helpers')
-foreach area : ['audio', 'dtmf', 'input', 'layout', 'meeting', 'output', 'picture', 'readout']
+foreach area : ['audio', 'devices', 'dtmf', 'input', 'layout', 'meeting', 'output', 'picture',
+    'readout', 'settings']
   subdir('unit' / area)
 endforeach
-foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'source']
+foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'source', 'speaker']
   subdir('elements' / area)
 endforeach
 subdir('e2e')
@@ -56,3 +57,4 @@ endforeach
 
 subdir('bench')
 subdir('fuzz')
+subdir('vm')

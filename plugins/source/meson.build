@@ -10,5 +10,4 @@ plugin_sources += source_logic + files(
   'intake.c',
   'location.c',
 )
-gst_deps += dependency('alsa', include_type: 'system')
 plugin_elements += 'quadsrc'

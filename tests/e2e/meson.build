@@ -1,3 +1,3 @@
-subdir('board')
-subdir('launch')
-subdir('program')
+foreach area : ['board', 'devices', 'launch', 'program', 'record', 'room', 'screens', 'sound']
+  subdir(area)
+endforeach

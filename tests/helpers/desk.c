@@ -1,5 +1,6 @@
 #include "tests/helpers/desk.h"
 
+#include <gio/gunixinputstream.h>
 #include <glib/gstdio.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -31,6 +32,7 @@ set_up (Desk *desk, gconstpointer test)
   g_subprocess_launcher_unsetenv (desk->launcher, "WAYLAND_DISPLAY");
   g_subprocess_launcher_setenv (desk->launcher, "ALSA_CONFIG_PATH", alsa, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "PULSE_SERVER", pulse, TRUE);
+  g_subprocess_launcher_setenv (desk->launcher, "XDG_RUNTIME_DIR", desk->folder, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "LC_ALL", "C", TRUE);
 }
 
@@ -44,6 +46,7 @@ static void
 tear_down (Desk *desk, gconstpointer test)
 {
   g_clear_object (&desk->lines);
+  g_clear_object (&desk->out);
   g_clear_object (&desk->process);
   g_object_unref (desk->launcher);
   g_string_free (desk->said, TRUE);
@@ -78,10 +81,12 @@ desk_start (Desk *desk, const gchar *arguments)
   g_autofree gchar *command = g_strjoin (" ", program, arguments, NULL);
 
   g_clear_object (&desk->lines);
+  g_clear_object (&desk->out);
   g_clear_object (&desk->process);
   g_string_truncate (desk->said, 0);
   desk->process = spawn (desk, command);
   desk->lines = g_data_input_stream_new (g_subprocess_get_stderr_pipe (desk->process));
+  desk->out = g_data_input_stream_new (g_subprocess_get_stdout_pipe (desk->process));
 }
 
 static gboolean
@@ -102,6 +107,26 @@ desk_await (Desk *desk, const gchar *text)
   assert_said (desk, text);
 }
 
+gchar *
+desk_read_printed (Desk *desk, const gchar *purpose)
+{
+  GPollFD pipe = { g_unix_input_stream_get_fd (
+                       G_UNIX_INPUT_STREAM (g_subprocess_get_stdout_pipe (desk->process))),
+    G_IO_IN };
+  gboolean ready =
+      g_buffered_input_stream_get_available (G_BUFFERED_INPUT_STREAM (desk->out)) > 0 ||
+      g_poll (&pipe, 1, GST_TIME_AS_MSECONDS (TEST_PATIENCE)) > 0;
+  gchar *line = ready ? g_data_input_stream_read_line (desk->out, NULL, NULL, NULL) : NULL;
+
+  if (!line) {
+    g_subprocess_force_exit (desk->process);
+    while (read_line (desk))
+      continue;
+    g_error ("Waited in vain for %s after: %s", purpose, desk->said->str);
+  }
+  return line;
+}
+
 static gboolean
 has_misbehaved (const gchar *said)
 {
@@ -111,13 +136,10 @@ has_misbehaved (const gchar *said)
 void
 desk_finish (Desk *desk, gint status)
 {
-  g_autoptr (GDataInputStream) out =
-      g_data_input_stream_new (g_subprocess_get_stdout_pipe (desk->process));
-
   while (read_line (desk))
     continue;
   g_free (desk->printed);
-  desk->printed = g_data_input_stream_read_upto (out, "", 1, NULL, NULL, NULL);
+  desk->printed = g_data_input_stream_read_upto (desk->out, "", 1, NULL, NULL, NULL);
 
   g_assert_true (g_subprocess_wait (desk->process, NULL, NULL));
   if (!g_subprocess_get_if_exited (desk->process) ||

@@ -19,9 +19,9 @@ typedef struct {
   GSubprocessLauncher *launcher;
   gchar *program;
   GSubprocess *process;
-  GDataInputStream *lines;
-  GString *said;  /* by the last run, on standard error */
-  gchar *printed; /* by the last run, on standard output */
+  GDataInputStream *lines, *out; /* its standard error and output */
+  GString *said;                 /* by the last run, on standard error */
+  gchar *printed;                /* by the last run, on standard output */
 } Desk;
 
 void desk_add_test (const gchar *path, void (*test) (Desk *desk));
@@ -29,6 +29,8 @@ void desk_add_test (const gchar *path, void (*test) (Desk *desk));
 void desk_start (Desk *desk, const gchar *arguments);
 /* Returns once the running program has said a line that holds @text. */
 void desk_await (Desk *desk, const gchar *text);
+/* The next line that it prints. If none comes, the test fails with @purpose in its message. */
+gchar *desk_read_printed (Desk *desk, const gchar *purpose);
 /* Waits for the program to exit with @status. */
 void desk_finish (Desk *desk, gint status);
 void desk_run (Desk *desk, gint status, const gchar *arguments);

@@ -7,3 +7,6 @@
 
 gboolean qm_command_demo (GStrv *args, GError **error);
 gboolean qm_command_mix (GStrv *args, GError **error);
+gboolean qm_command_run (GStrv *args, GError **error);
+gboolean qm_command_check (GStrv *args, GError **error);
+gboolean qm_command_ctl (GStrv *args, GError **error);

@@ -1,6 +1,6 @@
 #include "ui/cli/commentary.h"
 
-#include "ui/cli/console.h"
+#include "ui/common/console.h"
 
 struct _QmCommentary {
   GPtrArray *names;

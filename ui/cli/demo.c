@@ -1,8 +1,8 @@
 /* quadmeet demo: a whole meeting with no hardware. */
 
 #include "ui/cli/commands.h"
-#include "ui/cli/console.h"
 #include "ui/cli/show.h"
+#include "ui/common/console.h"
 #include "ui/demo/station.h"
 #include "ui/media/elements.h"
 

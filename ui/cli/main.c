@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "ui/cli/commands.h"
-#include "ui/cli/console.h"
-#include "ui/cli/suggest.h"
+#include "ui/common/console.h"
+#include "ui/common/suggest.h"
 
 #define EXIT_USAGE 2
 
@@ -19,6 +19,9 @@ typedef struct {
 static const Command commands[] = {
   { "demo", "", "Show a whole meeting, with no hardware", qm_command_demo },
   { "mix", "SOURCE...", "Mix files, devices or URLs into a window or a file", qm_command_mix },
+  { "check", "ROOM.ini", "Find the mistakes in a room file", qm_command_check },
+  { "run", "ROOM.ini", "Run a room", qm_command_run },
+  { "ctl", "COMMAND", "Control a running room", qm_command_ctl },
 };
 
 static void

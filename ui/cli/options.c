@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "ui/cli/suggest.h"
+#include "ui/common/suggest.h"
 #include "ui/media/recording.h"
 
 #define MIN_SIDE 64
@@ -139,4 +139,30 @@ void
 qm_show_options_clear (QmShowOptions *options)
 {
   g_clear_pointer (&options->output, g_free);
+}
+
+gboolean
+qm_options_parse (const gchar *usage, const gchar *summary, const GOptionEntry *entries,
+    GStrv *args, GError **error)
+{
+  g_autofree gchar *line = g_strjoin (" ", (*args)[0], usage, NULL);
+  g_autoptr (GOptionContext) context = g_option_context_new (line);
+  g_autoptr (GError) cause = NULL;
+
+  g_option_context_add_main_entries (context, entries, NULL);
+  g_option_context_set_summary (context, summary);
+  g_option_context_set_ignore_unknown_options (context, TRUE);
+  if (!g_option_context_parse_strv (context, args, &cause))
+    return qm_usage_error (error, "%s", cause->message);
+
+  for (GStrv word = *args + 1; *word; word++) {
+    if (g_str_equal (*word, "--")) {
+      g_free (*word);
+      memmove (word, word + 1, (g_strv_length (word + 1) + 1) * sizeof *word);
+      break;
+    }
+    if ((*word)[0] == '-' && (*word)[1] && !g_ascii_isdigit ((*word)[1]))
+      return qm_usage_error (error, "Unknown option %s", *word);
+  }
+  return TRUE;
 }

@@ -25,5 +25,10 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (QmShowOptions, qm_show_options_clear)
 gboolean qm_show_options_parse (QmShowOptions *options, const gchar *usage, const gchar *summary,
     const GOptionEntry *own_entries, GStrv *args, GError **error);
 
+/* Parses the options of any other command, and leaves its own name and its other words in @args.
+ * A negative number is such a word. */
+gboolean qm_options_parse (const gchar *usage, const gchar *summary, const GOptionEntry *entries,
+    GStrv *args, GError **error);
+
 /* Sets a mistake of usage, and returns FALSE. */
 gboolean qm_usage_error (GError **error, const gchar *format, ...) G_GNUC_PRINTF (2, 3);

@@ -3,7 +3,7 @@
 #include <glib/gstdio.h>
 
 #include "ui/cli/commentary.h"
-#include "ui/cli/console.h"
+#include "ui/common/console.h"
 #include "ui/media/cutoff.h"
 #include "ui/media/elements.h"
 #include "ui/media/recording.h"

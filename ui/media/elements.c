@@ -60,6 +60,31 @@ qm_elements_add (GstBin *bin, const gchar *factory, GError **error)
   return element;
 }
 
+static void
+blame_missing_plugin (GError **error, const GError *cause)
+{
+  g_set_error (error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN,
+      "%s. Install GStreamer's base, good, bad, ugly and libav plugins", cause->message);
+}
+
+GstElement *
+qm_elements_parse (GError **error, const gchar *format, ...)
+{
+  g_autoptr (GError) cause = NULL;
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *description = g_strdup_vprintf (format, args);
+  va_end (args);
+
+  GstElement *pipeline =
+      gst_parse_launch_full (description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &cause);
+
+  if (!pipeline)
+    blame_missing_plugin (error, cause);
+  return pipeline;
+}
+
 GstElement *
 qm_elements_add_chain (GstBin *bin, const gchar *description, GError **error)
 {
@@ -68,8 +93,7 @@ qm_elements_add_chain (GstBin *bin, const gchar *description, GError **error)
       description, TRUE, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &cause);
 
   if (!chain) {
-    g_set_error (error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN,
-        "%s. Install GStreamer's base, good, bad, ugly and libav plugins", cause->message);
+    blame_missing_plugin (error, cause);
     return NULL;
   }
   gst_bin_add (bin, chain);

@@ -16,3 +16,6 @@ GstElement *qm_elements_add_chain (GstBin *bin, const gchar *description, GError
 
 /* Gives @bin a pad called @name that leads to the pad "sink" of @child. */
 void qm_elements_expose_sink (GstBin *bin, const gchar *name, GstElement *child);
+
+/* A floating pipeline from gst-launch syntax, which must never hold a user's text. */
+GstElement *qm_elements_parse (GError **error, const gchar *format, ...) G_GNUC_PRINTF (2, 3);

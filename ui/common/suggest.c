@@ -1,4 +1,4 @@
-#include "ui/cli/suggest.h"
+#include "ui/common/suggest.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "ui/cli/console.h"
+#include "ui/common/console.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,0 +1,12 @@
+ui_sources += files(
+  'commentary.c',
+  'ctl.c',
+  'demo.c',
+  'mix.c',
+  'options.c',
+  'run.c',
+  'service.c',
+  'show.c',
+  'sources.c',
+  'status.c',
+)

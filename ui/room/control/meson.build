@@ -1,0 +1,2 @@
+ui_sources += files('server.c', 'socket.c')
+room_features += 'control'

@@ -1,0 +1,17 @@
+ui_sources += files(
+  'events.c',
+  'feature.c',
+  'meeting.c',
+  'relay.c',
+  'room.c',
+  'station.c',
+  'views.c',
+)
+room_features += ['meeting', 'views', 'relay']
+
+# First, so that a room that is running already is noticed before any file is made.
+subdir('control')
+subdir('stations')
+subdir('sound')
+subdir('screens')
+subdir('record')

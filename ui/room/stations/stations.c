@@ -1,0 +1,257 @@
+/* The stations of the room file, and their cameras and microphones. */
+
+#include "ui/media/elements.h"
+#include "ui/room/station.h"
+
+#define MAX_STATIONS 64
+
+typedef struct {
+  QmRoom *room;
+  QmStation *station;
+  QmSettings *settings;
+  GstElement *equipment;
+  GstElement *camera, *microphone; /* quadsrc in the equipment: both, either or the same */
+} Local;
+
+typedef struct {
+  QmRoom *room;
+  GPtrArray *locals;
+} Stations;
+
+static const QmKey keys[] = {
+  { "video", QM_KEY_LOCATION, NULL, "The camera: a device, a URL, a file or pipeline:FRAGMENT",
+      .choices = "none" },
+  { "audio", QM_KEY_LOCATION, NULL,
+      "The microphone, such as alsa:hw:1; without it, the camera's own sound", .choices = "none" },
+  { "size", QM_KEY_SIZE, "1280x720", "The most to ask of a V4L2 camera", 16, 8192 },
+  { "rate", QM_KEY_INTEGER, "30", "Frames a second to ask of a V4L2 camera", 1, 240, "fps" },
+  { "input", QM_KEY_INTEGER, "-1", "A capture card's input, from 0; -1 leaves it as it is", -1,
+      255 },
+  { "norm", QM_KEY_TEXT, NULL, "A capture card's norm, such as PAL or NTSC" },
+  { "loop", QM_KEY_BOOLEAN, "no", "Play a file over and over" },
+  { "timeout", QM_KEY_DURATION, "5", "How long a source may be silent before it is opened again",
+      0.2, 3600 },
+  { "on-demand", QM_KEY_BOOLEAN, "no", "Keep the camera closed until the station joins" },
+  { NULL },
+};
+
+static const gchar *
+location_of (const QmSettings *settings, const gchar *key)
+{
+  const gchar *location = qm_settings_get_text (settings, key);
+
+  return g_strcmp0 (location, "none") == 0 ? NULL : location;
+}
+
+static const gchar *
+microphone_of (const QmSettings *settings)
+{
+  const gchar *camera = location_of (settings, "video");
+
+  if (qm_settings_is_set (settings, "audio"))
+    return location_of (settings, "audio");
+  return camera && !g_str_has_prefix (camera, "/dev/") ? camera : NULL;
+}
+
+static GstElement *
+source_new (const QmSettings *settings, const gchar *location)
+{
+  GstElement *source = gst_element_factory_make ("quadsrc", NULL);
+  gint width, height;
+
+  qm_settings_get_size (settings, "size", &width, &height);
+  g_object_set (source, "location", location, "end-with-file", FALSE, "width", width, "height",
+      height, "framerate", qm_settings_get_integer (settings, "rate"), 1, "input",
+      qm_settings_get_integer (settings, "input"), "norm", qm_settings_get_text (settings, "norm"),
+      "loop", qm_settings_get_boolean (settings, "loop"), "timeout",
+      (guint64) (qm_settings_get_number (settings, "timeout") * GST_SECOND), NULL);
+  return source;
+}
+
+static void
+check_location (QmRoomFile *file, const QmSettings *settings, const gchar *key)
+{
+  const gchar *location = location_of (settings, key);
+  g_autofree gchar *problem = NULL;
+
+  if (!location)
+    return;
+
+  g_autoptr (GstElement) source = gst_object_ref_sink (source_new (settings, location));
+
+  g_object_get (source, "problem", &problem, NULL);
+  if (problem)
+    qm_room_file_refuse (file, settings, key, "%s", problem);
+  else if (g_path_is_absolute (location) && !g_file_test (location, G_FILE_TEST_EXISTS))
+    qm_room_file_warn (
+        file, settings, key, "%s is not there now. The room will wait for it", location);
+}
+
+static void
+check (QmRoomFile *file, const QmSettings *settings)
+{
+  g_autoptr (GPtrArray) all = qm_room_file_get_sections (file, "station");
+
+  if (all->len > MAX_STATIONS && settings == all->pdata[MAX_STATIONS])
+    qm_room_file_refuse (file, settings, NULL, "a room file has at most %d stations", MAX_STATIONS);
+  check_location (file, settings, "video");
+  check_location (file, settings, "audio");
+}
+
+static void
+on_message (GstMessage *message, gpointer data)
+{
+  Local *local = data;
+  const gchar *name = qm_station_get_name (local->station);
+  const gchar *part =
+      GST_MESSAGE_SRC (message) == GST_OBJECT_CAST (local->camera) ? "video" : "audio";
+
+  if (gst_message_has_name (message, "quadsrc")) {
+    const GstStructure *report = gst_message_get_structure (message);
+    gboolean lost = g_str_equal (gst_structure_get_string (report, "state"), "lost");
+
+    /* The first connection is no recovery. */
+    if (lost || g_object_steal_data (G_OBJECT (GST_MESSAGE_SRC (message)), "was-lost"))
+      qm_room_report (
+          local->room, "station", name, part, gst_structure_get_string (report, "reason"));
+    if (lost)
+      g_object_set_data (G_OBJECT (GST_MESSAGE_SRC (message)), "was-lost", local);
+  } else {
+    qm_room_report_message (local->room, "station", name, part, message);
+  }
+}
+
+static void
+open_camera_if_wanted (Local *local)
+{
+  if (local->camera && qm_settings_get_boolean (local->settings, "on-demand"))
+    g_object_set (local->camera, "active", qm_station_get_state (local->station)->joined, NULL);
+}
+
+static GstElement *
+add_track (GstElement *equipment, GstElement *source, const gchar *track)
+{
+  g_autoptr (GstPad) pad = gst_element_request_pad_simple (source, track);
+
+  if (!GST_OBJECT_PARENT (source))
+    gst_bin_add (GST_BIN (equipment), source);
+  gst_element_add_pad (equipment, gst_ghost_pad_new (track, pad));
+  return source;
+}
+
+static void
+equip (Local *local)
+{
+  const QmSettings *settings = local->settings;
+  const gchar *video = location_of (settings, "video"), *audio = microphone_of (settings);
+  /* A camera that is closed could not hear the code. */
+  gboolean shared =
+      g_strcmp0 (video, audio) == 0 && !qm_settings_get_boolean (settings, "on-demand");
+  GstElement *old = local->equipment;
+
+  local->equipment = gst_bin_new (NULL);
+  local->camera =
+      video ? add_track (local->equipment, source_new (settings, video), "video") : NULL;
+  local->microphone = audio
+      ? add_track (local->equipment, shared ? local->camera : source_new (settings, audio), "audio")
+      : NULL;
+  open_camera_if_wanted (local);
+  qm_station_equip (local->station, old, local->equipment, on_message, local);
+}
+
+static void
+local_free (gpointer data)
+{
+  Local *local = data;
+
+  qm_station_free (local->station);
+  qm_settings_unref (local->settings);
+  g_free (local);
+}
+
+static Local *
+find_local (Stations *self, const gchar *name)
+{
+  for (guint i = 0; name && i < self->locals->len; i++) {
+    Local *local = self->locals->pdata[i];
+
+    if (qm_names_match (qm_settings_get_name (local->settings), name))
+      return local;
+  }
+  return NULL;
+}
+
+static gboolean
+configure_station (Stations *self, const QmSettings *settings, GError **error)
+{
+  Local *local = find_local (self, qm_settings_get_name (settings));
+
+  if (!local) {
+    QmStation *station =
+        qm_station_new (self->room, qm_settings_get_name (settings), "local", error);
+
+    if (!station)
+      return FALSE;
+    local = g_memdup2 (&(Local){ self->room, station }, sizeof *local);
+    g_ptr_array_add (self->locals, local);
+  }
+
+  g_autoptr (QmSettings) old = local->settings;
+
+  local->settings = qm_settings_ref (settings);
+  if (!old || !qm_settings_agree (old, settings, keys))
+    equip (local);
+  return TRUE;
+}
+
+static gboolean
+configure (gpointer data, const QmRoomFile *file, GError **error)
+{
+  Stations *self = data;
+  g_autoptr (GPtrArray) sections = qm_room_file_get_sections (file, "station");
+
+  for (guint i = self->locals->len; i-- > 0;) {
+    const Local *local = self->locals->pdata[i];
+
+    if (!qm_room_file_find (file, "station", qm_settings_get_name (local->settings)))
+      g_ptr_array_remove_index (self->locals, i);
+  }
+  for (guint i = 0; i < sections->len; i++) {
+    if (!configure_station (self, sections->pdata[i], error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static void
+on_event (gpointer self, const GstStructure *event)
+{
+  Local *local = find_local (self, gst_structure_get_string (event, "station"));
+
+  if (local && (gst_structure_has_name (event, "join") || gst_structure_has_name (event, "leave")))
+    open_camera_if_wanted (local);
+}
+
+static gpointer
+start (QmRoom *room)
+{
+  return g_memdup2 (
+      &(Stations){ room, g_ptr_array_new_with_free_func (local_free) }, sizeof (Stations));
+}
+
+static void
+stop (gpointer data)
+{
+  g_ptr_array_unref (((Stations *) data)->locals);
+  g_free (data);
+}
+
+static const QmSectionSpec sections[] = { { "station", TRUE, keys, check }, { NULL } };
+
+const QmFeature qm_stations_feature = {
+  .sections = sections,
+  .start = start,
+  .configure = configure,
+  .event = on_event,
+  .stop = stop,
+};

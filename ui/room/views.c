@@ -1,0 +1,171 @@
+#include "ui/room/views.h"
+
+#include <stdlib.h>
+
+#include "ui/media/elements.h"
+
+#define BITS_PER_PIXEL 0.08
+
+extern const QmFeature qm_views_feature;
+
+typedef struct {
+  QmRoom *room;
+  GHashTable *outlets; /* by what they carry; each removes itself as it goes */
+  QmOutlet *sound;
+} Views;
+
+typedef struct {
+  QmRoom *room;
+  GstPad *pad;
+  GstElement *sink;
+} Mix;
+
+static gboolean
+is_outlet (gpointer key, gpointer outlet, gpointer gone)
+{
+  return outlet == gone;
+}
+
+static void
+forget_outlet (gpointer views, GObject *gone)
+{
+  g_hash_table_foreach_remove (((Views *) views)->outlets, is_outlet, gone);
+}
+
+static QmOutlet *
+remember_outlet (Views *self, const gchar *key, QmOutlet *outlet)
+{
+  if (outlet) {
+    g_hash_table_insert (self->outlets, g_strdup (key), outlet);
+    g_object_weak_ref (G_OBJECT (outlet), forget_outlet, self);
+  }
+  return outlet;
+}
+
+static void
+mix_free (gpointer data)
+{
+  Mix *mix = data;
+
+  gst_element_release_request_pad (qm_room_get_meeting (mix->room), mix->pad);
+  qm_room_remove_element (mix->room, mix->sink);
+  gst_object_unref (mix->pad);
+  g_free (mix);
+}
+
+static void
+choose_view (GstElement *meeting, GstPad *pad, const gchar *view)
+{
+  if (g_str_equal (view, "room")) {
+    g_object_bind_property (meeting, "layout", pad, "layout", G_BINDING_SYNC_CREATE);
+    g_object_bind_property (meeting, "solo-seat", pad, "solo-seat", G_BINDING_SYNC_CREATE);
+  } else if (g_ascii_isdigit (*view)) {
+    g_object_set (pad, "solo-seat", (guint) strtoul (view, NULL, 10), NULL);
+    gst_util_set_object_arg (G_OBJECT (pad), "layout", "solo");
+  } else {
+    gst_util_set_object_arg (G_OBJECT (pad), "layout", view);
+  }
+}
+
+static QmOutlet *
+mix_new (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
+{
+  GstElement *meeting = qm_room_get_meeting (room);
+  GstPad *pad = gst_element_request_pad_simple (meeting, "view_%u");
+
+  if (!pad) {
+    qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "too many different views are being watched");
+    return NULL;
+  }
+
+  GstElement *sink = gst_parse_bin_from_description (
+      "capsfilter name=filter ! fakesink sync=false async=false enable-last-sample=false", TRUE,
+      NULL);
+  g_autoptr (GstElement) filter = gst_bin_get_by_name (GST_BIN (sink), "filter");
+  g_autoptr (GstPad) filtered = gst_element_get_static_pad (filter, "src");
+  g_autoptr (GstPad) entrance = gst_element_get_static_pad (sink, "sink");
+  QmOutlet *outlet = qm_outlet_new (filtered);
+
+  choose_view (meeting, pad, view);
+  g_object_set (filter, "caps", caps, NULL);
+  qm_room_add_element (room, sink, NULL, NULL);
+  gst_element_sync_state_with_parent (sink);
+  gst_pad_link (pad, entrance);
+  qm_outlet_set_maker (outlet, g_memdup2 (&(Mix){ room, pad, sink }, sizeof (Mix)), mix_free);
+  return outlet;
+}
+
+QmOutlet *
+qm_room_watch (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
+{
+  Views *self = qm_room_get_feature (room, &qm_views_feature);
+  g_autofree gchar *format = gst_caps_to_string (caps);
+  g_autofree gchar *key = g_strjoin (" ", view, format, NULL);
+  QmOutlet *known = g_hash_table_lookup (self->outlets, key);
+
+  return known ? g_object_ref (known)
+               : remember_outlet (self, key, mix_new (room, view, caps, error));
+}
+
+QmOutlet *
+qm_room_watch_encoded (QmRoom *room, const gchar *view, const QmEncoding *encoding, GError **error)
+{
+  Views *self = qm_room_get_feature (room, &qm_views_feature);
+  gint width = encoding->width, height = encoding->height, rate = encoding->rate;
+  gint bitrate = encoding->bitrate ? encoding->bitrate
+                                   : MAX (100, BITS_PER_PIXEL * width * height * rate / 1000);
+  g_autofree gchar *key =
+      g_strdup_printf ("%s %d %dx%d %d %d", view, encoding->codec, width, height, rate, bitrate);
+  QmOutlet *known = g_hash_table_lookup (self->outlets, key);
+
+  if (known)
+    return g_object_ref (known);
+
+  g_autoptr (GstCaps) caps = qm_view_caps_new ("I420", width, height, rate);
+  g_autoptr (QmOutlet) raw = qm_room_watch (room, view, caps, error);
+
+  return raw ? remember_outlet (self, key, qm_encoder_new (raw, encoding->codec, bitrate, error))
+             : NULL;
+}
+
+GstCaps *
+qm_view_caps_new (const gchar *format, gint width, gint height, gint rate)
+{
+  return gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING, format, "width", G_TYPE_INT,
+      width, "height", G_TYPE_INT, height, "framerate", GST_TYPE_FRACTION, rate, 1, NULL);
+}
+
+QmOutlet *
+qm_room_listen_to_all (QmRoom *room)
+{
+  return g_object_ref (((Views *) qm_room_get_feature (room, &qm_views_feature))->sound);
+}
+
+static gpointer
+start (QmRoom *room)
+{
+  g_autoptr (GstPad) sound = gst_element_get_static_pad (qm_room_get_meeting (room), "audio");
+  Views self = { room, g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL),
+    qm_outlet_new (sound) };
+
+  return g_memdup2 (&self, sizeof self);
+}
+
+static void
+describe (gpointer data, JsonObject *state)
+{
+  json_object_set_int_member (state, "streams", g_hash_table_size (((Views *) data)->outlets));
+}
+
+static void
+stop (gpointer data)
+{
+  Views *self = data;
+
+  g_warn_if_fail (g_hash_table_size (self->outlets) == 0);
+  g_hash_table_unref (self->outlets);
+  g_object_unref (self->sound);
+  g_free (self);
+}
+
+const QmFeature qm_views_feature = { .start = start, .describe = describe, .stop = stop };

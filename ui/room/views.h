@@ -1,0 +1,29 @@
+/* The room's pictures and sound, made only while someone takes them. Those who ask for the same
+ * share one mix, and one encoder. */
+
+#pragma once
+
+#include "ui/media/encoder.h"
+#include "ui/room/room.h"
+
+/* "room" follows the room's layout. A number shows that seat alone. */
+#define QM_VIEWS "room quad auto speaker sequence 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16"
+
+/* @view is one of QM_VIEWS. @caps is raw video; what it leaves open is as quadmix has it. All three
+ * functions return a reference. */
+QmOutlet *qm_room_watch (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error);
+
+/* The same request must be spelt the same to be shared, so prefer these caps. */
+GstCaps *qm_view_caps_new (const gchar *format, gint width, gint height, gint rate);
+
+typedef struct {
+  QmCodec codec;
+  gint width, height, rate;
+  gint bitrate; /* in kbit/s; 0 for one that suits the size */
+} QmEncoding;
+
+QmOutlet *qm_room_watch_encoded (
+    QmRoom *room, const gchar *view, const QmEncoding *encoding, GError **error);
+
+/* Everyone, as QM_RETURN_CAPS. */
+QmOutlet *qm_room_listen_to_all (QmRoom *room);

@@ -1,0 +1,1 @@
+ui_sources += files('file.c', 'ini.c', 'settings.c', 'values.c')
