@@ -25,30 +25,26 @@
   "queue max-size-buffers=0 max-size-time=2000000000 ! audioconvert ! audioresample ! "            \
   "audio/x-raw,rate=48000,channels=[1,2] ! %s"
 
-typedef struct {
-  const gchar *ending;
-  const gchar *muxer;
-  const gchar *video_encoder;
-  const gchar *audio_encoder;
-  const gchar *video_pad;
-  const gchar *audio_pad;
-} Format;
+/* A file in fragments needs no index at its end, and so plays however it was cut short. */
+#define FRAGMENTS " fragment-duration=500"
 
-static const Format formats[] = {
+static const QmRecordingFormat formats[] = {
   { ".mkv", "matroskamux", H264, OPUS, "video_%u", "audio_%u" },
-  { ".mp4", "mp4mux", H264, AAC, "video_%u", "audio_%u" },
-  { ".mov", "qtmux", H264, AAC, "video_%u", "audio_%u" },
+  { ".mp4", "mp4mux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u" },
+  { ".mov", "qtmux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u" },
   { ".webm", "webmmux", VP8, OPUS, "video_%u", "audio_%u" },
   { ".ts", "mpegtsmux", H264, AAC, "sink_%d", "sink_%d" },
 };
 
-static const Format *
-find_format (const gchar *path, GError **error)
+const QmRecordingFormat *
+qm_recording_find_format (const gchar *path, gboolean for_h264, GError **error)
 {
   const gchar *ending = strrchr (path, '.');
   g_autoptr (GString) known = g_string_new (NULL);
 
   for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
+    if (for_h264 && !g_str_equal (formats[i].video_encoder, H264))
+      continue;
     if (ending && g_ascii_strcasecmp (ending, formats[i].ending) == 0)
       return &formats[i];
     g_string_append_printf (known, " %s", formats[i].ending);
@@ -63,7 +59,7 @@ find_format (const gchar *path, GError **error)
 gboolean
 qm_recording_check_name (const gchar *path, GError **error)
 {
-  return find_format (path, error) != NULL;
+  return qm_recording_find_format (path, FALSE, error) != NULL;
 }
 
 static gboolean
@@ -101,8 +97,8 @@ add_track (GstBin *recording, const gchar *name, const gchar *description, GstEl
 }
 
 static gboolean
-add_tracks (GstBin *recording, const Format *format, QmRecordingFlags flags, GstElement *muxer,
-    GError **error)
+add_tracks (GstBin *recording, const QmRecordingFormat *format, QmRecordingFlags flags,
+    GstElement *muxer, GError **error)
 {
   gboolean live = (flags & QM_RECORDING_LIVE) != 0;
   g_autofree gchar *video = g_strdup_printf (
@@ -120,9 +116,14 @@ GstElement *
 qm_recording_add (GstBin *bin, const gchar *path, QmRecordingFlags flags, GError **error)
 {
   g_autoptr (GstBin) recording = gst_object_ref_sink (gst_bin_new (NULL));
-  const Format *format = find_format (path, error);
-  GstElement *muxer = format ? qm_elements_add (recording, format->muxer, error) : NULL;
-  GstElement *file = muxer ? qm_elements_add (recording, "filesink", error) : NULL;
+  const QmRecordingFormat *format = qm_recording_find_format (path, FALSE, error);
+  GstElement *muxer = format ? qm_elements_parse (error, "%s", format->muxer) : NULL;
+
+  if (!muxer)
+    return NULL;
+  gst_bin_add (recording, muxer);
+
+  GstElement *file = qm_elements_add (recording, "filesink", error);
 
   if (!file || !add_tracks (recording, format, flags, muxer, error) ||
       !create_file (path, (flags & QM_RECORDING_OVERWRITE) != 0, error))
@@ -146,9 +147,9 @@ qm_recording_explain (GstElement *recording, GstMessage *message)
       !gst_object_has_as_ancestor (GST_MESSAGE_SRC (message), GST_OBJECT (recording)))
     return NULL;
   if (error->code == GST_RESOURCE_ERROR_NO_SPACE_LEFT)
-    return g_strdup ("the disk is full. Free some space, or write to another disk");
+    return g_strdup (QM_DISK_FULL);
 
-  /* filesink ends its details with the system's reason. */
+  /* The sink ends its details with the system's reason. */
   const gchar *reason = debug ? g_strrstr (debug, ": ") : NULL;
   return g_strdup (reason ? reason + 2 : error->message);
 }

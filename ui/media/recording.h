@@ -11,6 +11,22 @@ typedef enum {
   QM_RECORDING_OVERWRITE = 1 << 3, /* may replace a file */
 } QmRecordingFlags;
 
+#define QM_DISK_FULL "the disk is full. Free some space, or write to another disk"
+
+/* The muxer and the encoders are in gst-launch syntax. */
+typedef struct {
+  const gchar *ending;
+  const gchar *muxer;
+  const gchar *video_encoder;
+  const gchar *audio_encoder;
+  const gchar *video_pad;
+  const gchar *audio_pad;
+} QmRecordingFormat;
+
+/* The format that the ending of @path names. The error lists the endings that would do. */
+const QmRecordingFormat *qm_recording_find_format (
+    const gchar *path, gboolean for_h264, GError **error);
+
 /* Whether the ending of @path names a format. The error lists those that do. */
 gboolean qm_recording_check_name (const gchar *path, GError **error);
 

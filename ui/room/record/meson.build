@@ -1,0 +1,1 @@
+ui_sources += files('disk.c', 'recorder.c', 'reel.c')
