@@ -7,6 +7,8 @@
 
 gboolean qm_command_demo (GStrv *args, GError **error);
 gboolean qm_command_mix (GStrv *args, GError **error);
+gboolean qm_command_devices (GStrv *args, GError **error);
+gboolean qm_command_init (GStrv *args, GError **error);
 gboolean qm_command_run (GStrv *args, GError **error);
 gboolean qm_command_check (GStrv *args, GError **error);
 gboolean qm_command_ctl (GStrv *args, GError **error);

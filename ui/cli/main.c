@@ -19,6 +19,8 @@ typedef struct {
 static const Command commands[] = {
   { "demo", "", "Show a whole meeting, with no hardware", qm_command_demo },
   { "mix", "SOURCE...", "Mix files, devices or URLs into a window or a file", qm_command_mix },
+  { "devices", "", "List cameras, microphones, speakers and screens", qm_command_devices },
+  { "init", "[FILE]", "Write a room file for those devices", qm_command_init },
   { "check", "ROOM.ini", "Find the mistakes in a room file", qm_command_check },
   { "run", "ROOM.ini", "Run a room", qm_command_run },
   { "ctl", "COMMAND", "Control a running room", qm_command_ctl },

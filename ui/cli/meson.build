@@ -2,6 +2,7 @@ ui_sources += files(
   'commentary.c',
   'ctl.c',
   'demo.c',
+  'devices.c',
   'mix.c',
   'options.c',
   'run.c',
