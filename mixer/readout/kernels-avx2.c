@@ -10,6 +10,7 @@
 #define INLINE G_ALWAYS_INLINE static inline
 #define VECTOR 32
 #define CACHE_LINE 64
+#define PLANE_PREFETCH 7680
 
 /* Steps @x through @width, which is at least @size. */
 #define FOR_EACH_BLOCK(x, size, width)                                                             \
@@ -186,11 +187,23 @@ mean_of_boxes (QmBox box, const guint8 *in, gssize stride)
   return divide (sums, qm_boxes[box].columns * qm_boxes[box].rows);
 }
 
+/* A vector of means, or half a vector for each of two components. */
+INLINE __m256i
+reduce_block (QmBox box, const guint8 *in, gssize stride)
+{
+  const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
+  const __m128i split = _mm_setr_epi8 (0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+  const gint half = VECTOR / packing->n_components * qm_boxes[box].columns * packing->step / 2;
+  __m256i means = swap_middle (_mm256_packus_epi16 (
+      mean_of_boxes (box, in, stride), mean_of_boxes (box, in + half, stride)));
+
+  return packing->n_components == 2 ? swap_middle (shuffle_halves (means, split)) : means;
+}
+
 INLINE void
 reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width)
 {
   const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
-  const __m128i split = _mm_setr_epi8 (0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
   const gint block = VECTOR / packing->n_components, rows = qm_boxes[box].rows;
   const gint box_size = qm_boxes[box].columns * packing->step;
   guint8 *first = out[0], *last = out[packing->n_components - 1];
@@ -201,14 +214,11 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   }
   FOR_EACH_BLOCK (x, block, width)
   {
-    const guint8 *boxes = in + x * box_size;
-    __m256i means = swap_middle (_mm256_packus_epi16 (mean_of_boxes (box, boxes, stride),
-        mean_of_boxes (box, boxes + block * box_size / 2, stride)));
+    __m256i means = reduce_block (box, in + x * box_size, stride);
 
     prefetch_below (in, stride, rows, width * box_size, x * box_size, block * box_size, TRUE);
     if (packing->n_components == 2)
-      _mm256_storeu2_m128i ((__m128i *) (last + x), (__m128i *) (first + x),
-          swap_middle (shuffle_halves (means, split)));
+      _mm256_storeu2_m128i ((__m128i *) (last + x), (__m128i *) (first + x), means);
     else
       store (first + x, means);
   }
@@ -218,6 +228,55 @@ static void
 reduce (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width)
 {
   QM_SPECIALISE_BOX (box, reduce_boxes, out, in, stride, width);
+}
+
+/* An ordinary store would first read the line that it overwrites. */
+INLINE void
+stream_half (guint8 *out, __m128i bytes)
+{
+  if ((guintptr) out % sizeof bytes == 0)
+    _mm_stream_si128 ((__m128i *) out, bytes);
+  else
+    _mm_storeu_si128 ((__m128i_u *) out, bytes);
+}
+
+/* Memory is quickest when it is asked for in one run, a fixed way ahead of what is being read. */
+INLINE void
+stream_boxes (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
+    gssize stride, gint width, gint height)
+{
+  const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
+  const gint n = packing->n_components, block = VECTOR / n, rows = qm_boxes[box].rows;
+  const gint box_size = qm_boxes[box].columns * packing->step;
+
+  if (width < block) {
+    qm_kernels_c.reduce_plane (box, out, out_strides, in, stride, width, height);
+    return;
+  }
+  for (gssize y = 0; y < height; y++, in += rows * stride) {
+    guint8 *first = out[0] + y * out_strides[0];
+    guint8 *second = n == 2 ? out[1] + y * out_strides[1] : first + VECTOR / 2;
+    const guint8 *ahead = in + PLANE_PREFETCH;
+
+    FOR_EACH_BLOCK (x, block, width)
+    {
+      for (gint line = 0; line < rows * block * box_size; line += CACHE_LINE)
+        _mm_prefetch (ahead + rows * x * box_size + line, _MM_HINT_NTA);
+
+      __m256i means = reduce_block (box, in + x * box_size, stride);
+
+      stream_half (first + x, _mm256_castsi256_si128 (means));
+      stream_half (second + x, _mm256_extracti128_si256 (means, 1));
+    }
+  }
+  _mm_sfence ();
+}
+
+static void
+reduce_plane (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
+    gssize stride, gint width, gint height)
+{
+  QM_SPECIALISE_BOX (box, stream_boxes, out, out_strides, in, stride, width, height);
 }
 
 /* Filters. The multiply takes one unsigned and one signed byte, and weights need all eight bits, so
@@ -512,6 +571,7 @@ interleave (guint8 *out, const guint8 *u, const guint8 *v, gint width)
 const QmKernels qm_kernels_avx2 = {
   .name = "avx2",
   .reduce = reduce,
+  .reduce_plane = reduce_plane,
   .blend = blend,
   .gather = gather,
   .convert = convert,

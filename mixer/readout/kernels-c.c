@@ -33,6 +33,19 @@ reduce (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint wi
   QM_SPECIALISE_BOX (box, reduce_boxes, out, in, stride, width);
 }
 
+static void
+reduce_plane (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
+    gssize stride, gint width, gint height)
+{
+  const gint last = qm_packings[qm_boxes[box].packing].n_components - 1;
+
+  for (gssize y = 0; y < height; y++) {
+    guint8 *rows[] = { out[0] + y * out_strides[0], out[last] + y * out_strides[last] };
+
+    reduce (box, rows, in + y * qm_boxes[box].rows * stride, stride, width);
+  }
+}
+
 G_ALWAYS_INLINE static inline void
 blend_component (guint8 *restrict out, const guint8 *in, gint step, gssize stride,
     const QmSpan *span, gint width)
@@ -138,6 +151,7 @@ interleave (guint8 *restrict out, const guint8 *u, const guint8 *v, gint width)
 const QmKernels qm_kernels_c = {
   .name = "c",
   .reduce = reduce,
+  .reduce_plane = reduce_plane,
   .blend = blend,
   .gather = gather,
   .convert = convert,

@@ -118,6 +118,9 @@ typedef struct {
 
   /* These two write a row of @out for each component. */
   void (*reduce) (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width);
+  /* The same for @height rows that are not read again soon, and so may go past the cache. */
+  void (*reduce_plane) (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
+      gssize stride, gint width, gint height);
   /* The vertical filter, over the span's rows from @in on. Of a single row, it only unpacks. */
   void (*blend) (QmPacking packing, guint8 *const out[], const guint8 *in, gssize stride,
       const QmSpan *span, gint width);

@@ -49,6 +49,7 @@ struct _QmReadout {
   gboolean converts;
   QmFormula formulas[3];
   BandFunc read_band;
+  gboolean by_planes;
 
   /* Scratch rows, each as wide as the place. What a grey camera leaves unwritten is neutral. */
   guint8 *scratch;
@@ -148,6 +149,18 @@ write_420 (QmReadout *readout, const QmPicture *camera, const QmPicture *output)
 }
 
 static void
+write_planes (QmReadout *readout, const QmPicture *camera, const QmPicture *output)
+{
+  const QmRect *place = &readout->place;
+  guint8 *const out[] = { sample_at (output, 0, place->x, place->y),
+    sample_at (output, 1, place->x / 2, place->y / 2),
+    sample_at (output, 2, place->x / 2, place->y / 2) };
+
+  for (gint i = 0, done = 0; i < readout->n_scalers; i++)
+    done += qm_scaler_read_plane (readout->scalers[i], camera, out + done, output->strides + done);
+}
+
+static void
 write_gray (QmReadout *readout, const QmPicture *camera, const QmPicture *output)
 {
   const QmRect *place = &readout->place;
@@ -176,7 +189,9 @@ write_bgrx (QmReadout *readout, const QmPicture *camera, const QmPicture *output
 void
 qm_readout_run (QmReadout *readout, const QmPicture *camera, const QmPicture *output)
 {
-  if (output->format.pixels == QM_PIXELS_BGRX)
+  if (readout->by_planes)
+    write_planes (readout, camera, output);
+  else if (output->format.pixels == QM_PIXELS_BGRX)
     write_bgrx (readout, camera, output);
   else if (output->format.pixels == QM_PIXELS_GRAY8)
     write_gray (readout, camera, output);
@@ -234,10 +249,12 @@ qm_readout_new (
   readout->chroma_width = (place->width + 1) / 2;
   readout->converts = qm_color_plan (camera, output, readout->formulas);
   readout->read_band = choose_band_func (camera, readout->converts);
+  readout->by_planes = output->pixels == QM_PIXELS_I420 && readout->read_band == read_band_directly;
   readout->n_scalers = to_gray ? 1 : layout->n_sources;
   for (gint i = 0; i < readout->n_scalers; i++) {
     readout->scalers[i] = qm_scaler_new (
         readout->kernels, &layout->sources[i], camera, crop, place, to_420 && i > 0 ? 2 : 1);
+    readout->by_planes &= qm_scaler_reads_planes (readout->scalers[i]);
   }
   allocate_scratch (readout);
   return readout;

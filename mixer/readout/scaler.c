@@ -148,16 +148,41 @@ halve (QmScaler *scaler, guint8 *const out[], const guint8 *in, gssize stride, c
   }
 }
 
+static const guint8 *
+first_sample (const QmScaler *scaler, const QmPicture *camera)
+{
+  gint plane = scaler->source.plane;
+
+  return camera->planes[plane] + (gssize) scaler->first_row * camera->strides[plane] +
+      scaler->first_byte;
+}
+
+/* Not where luma and chroma share a plane, which would be read twice, nor for a field, whose rows
+ * are not one run. */
+gboolean
+qm_scaler_reads_planes (const QmScaler *scaler)
+{
+  return scaler->method == METHOD_BOX && scaler->row_step == 1 &&
+      qm_packings[scaler->source.packing].step == scaler->n_components;
+}
+
+gint
+qm_scaler_read_plane (
+    QmScaler *scaler, const QmPicture *camera, guint8 *const out[], const gint out_strides[])
+{
+  scaler->kernels->reduce_plane (scaler->box, out, out_strides, first_sample (scaler, camera),
+      camera->strides[scaler->source.plane], scaler->out_width, scaler->rows.length);
+  return scaler->n_components;
+}
+
 gint
 qm_scaler_read (QmScaler *scaler, const QmPicture *camera, gint y, guint8 *const out[])
 {
   const QmSpan *span = &scaler->rows.spans[y];
-  gssize frame_stride = camera->strides[scaler->source.plane];
-  gssize stride = frame_stride * scaler->row_step;
+  gssize stride = (gssize) camera->strides[scaler->source.plane] * scaler->row_step;
   /* Boxes are quick enough that waiting for the span to come from the cache would show. */
   gint row = scaler->method == METHOD_BOX ? y * qm_boxes[scaler->box].rows : span->first;
-  const guint8 *in = camera->planes[scaler->source.plane] + scaler->first_row * frame_stride +
-      row * stride + scaler->first_byte;
+  const guint8 *in = first_sample (scaler, camera) + row * stride;
 
   switch (scaler->method) {
     case METHOD_BOX:

@@ -19,3 +19,10 @@ void qm_scaler_free (QmScaler *scaler);
 
 /* Writes row @y of each component to a row of @out, and returns how many components there are. */
 gint qm_scaler_read (QmScaler *scaler, const QmPicture *camera, gint y, guint8 *const out[]);
+
+/* Whether qm_scaler_read_plane() can do the work. */
+gboolean qm_scaler_reads_planes (const QmScaler *scaler);
+
+/* Writes every row, in less time than it takes one by one. */
+gint qm_scaler_read_plane (
+    QmScaler *scaler, const QmPicture *camera, guint8 *const out[], const gint out_strides[]);

@@ -4,6 +4,7 @@
 #include "plugins/common/vacancy.h"
 #include "plugins/mix/formats.h"
 #include "plugins/mix/gstquadmixpad.h"
+#include "plugins/mix/memory.h"
 
 typedef struct {
   /* Pads that were released without ever being linked, oldest first. Guarded by the object lock.
@@ -71,6 +72,13 @@ static GstCaps *
 gst_quad_mix_base_update_caps (GstVideoAggregator *aggregator, GstCaps *caps)
 {
   return qm_mix_fixate_output (caps);
+}
+
+static gboolean
+gst_quad_mix_base_decide_allocation (GstAggregator *aggregator, GstQuery *query)
+{
+  qm_mix_choose_memory (query);
+  return PARENT_CLASS->decide_allocation (aggregator, query);
 }
 
 static gboolean
@@ -369,6 +377,7 @@ gst_quad_mix_base_class_init (GstQuadMixBaseClass *klass)
   object_class->finalize = gst_quad_mix_base_finalize;
   element_class->release_pad = gst_quad_mix_base_release_pad;
   aggregator_class->create_new_pad = gst_quad_mix_base_create_new_pad;
+  aggregator_class->decide_allocation = gst_quad_mix_base_decide_allocation;
   aggregator_class->sink_query = gst_quad_mix_base_sink_query;
   aggregator_class->sink_event_pre_queue = gst_quad_mix_base_sink_event_pre_queue;
   aggregator_class->sink_event = gst_quad_mix_base_sink_event;

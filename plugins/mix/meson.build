@@ -5,6 +5,7 @@ plugin_sources += files(
   'gstquadmix.c',
   'gstquadmixbase.c',
   'gstquadmixpad.c',
+  'memory.c',
   'painter.c',
 )
 plugin_elements += 'quadmix'

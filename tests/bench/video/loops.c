@@ -2,9 +2,12 @@
 
 #include <libyuv.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "mixer/readout/readout.h"
 #include "tests/bench/video/bench.h"
+
+#define HUGE_PAGE (2 * 1024 * 1024)
 
 typedef struct {
   const Scene *scene;
@@ -62,10 +65,13 @@ mix_frames (Loop *loop, Scene *scene, MixFunc mix, gint n_frames)
 static gdouble
 run_loop (Scene *scene, MixFunc mix)
 {
-  guint8 *output = g_aligned_alloc (scene->output.size, 1, 64);
+  /* In huge pages, as quadmix has it. */
+  gsize size = GST_ROUND_UP_N (scene->output.size, HUGE_PAGE);
+  guint8 *output = g_aligned_alloc (size, 1, HUGE_PAGE);
   guint8 *scratch = g_malloc (scene->camera.size);
   Loop loop = { scene, picture_at (&scene->output, output), .scratch = scratch };
 
+  madvise (output, size, MADV_HUGEPAGE);
   mix_frames (&loop, scene, mix, WARM_UP_FRAMES);
 
   gdouble start = cpu_milliseconds ();

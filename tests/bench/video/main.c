@@ -3,6 +3,7 @@
  * The contenders take turns in every round, and a figure is the median of the rounds, so that other
  * work on the machine favours none of them. */
 
+#include <malloc.h>
 #include <stdlib.h>
 
 #include "tests/bench/video/bench.h"
@@ -121,6 +122,11 @@ main (int argc, char **argv)
   g_autoptr (GOptionContext) context = g_option_context_new (NULL);
   g_autoptr (GError) error = NULL;
   gboolean holds = TRUE;
+
+  /* compositor allocates a frame for each input each time. Whether glibc then returns it to the
+   * kernel is a matter of luck, and makes compositor five times slower. */
+  mallopt (M_MMAP_THRESHOLD, 32 * 1024 * 1024);
+  mallopt (M_TRIM_THRESHOLD, G_MAXINT);
 
   g_option_context_add_main_entries (context, entries, NULL);
   g_option_context_add_group (context, gst_init_get_option_group ());

@@ -89,6 +89,23 @@ compare_boxes (Trial *trial)
   }
 }
 
+/* Two rows, the second of which starts at every alignment as the width grows. */
+static void
+compare_planes (Trial *trial)
+{
+  const gint out_strides[] = { trial->width + 3, trial->width + 16 };
+
+  for (QmBox box = 0; box < QM_N_BOXES; box++) {
+    gint size = trial->width * qm_boxes[box].columns * qm_packings[qm_boxes[box].packing].step;
+    gint stride = size + trial->width % 5;
+    const guint8 *in = input (trial, 0, (2 * qm_boxes[box].rows - 1) * stride + size);
+
+    for (gint i = 0; i < 2; i++)
+      trial->sets[i]->reduce_plane (box, trial->out[i], out_strides, in, stride, trial->width, 2);
+    assert_same (trial, "plane", box);
+  }
+}
+
 static const gdouble ratios[] = { 0.1, 2 / 3.0, 1, 1.01, 4 / 3.0, 2, 2.7, 3, 5.3, 15.9, 16, 17.5 };
 
 static QmAxis
@@ -214,6 +231,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_data_func ("/kernels/boxes-match-plain-c", compare_boxes, test_matches_plain_c);
+  g_test_add_data_func ("/kernels/planes-match-plain-c", compare_planes, test_matches_plain_c);
   g_test_add_data_func ("/kernels/blend-matches-plain-c", compare_blend, test_matches_plain_c);
   g_test_add_data_func ("/kernels/gather-matches-plain-c", compare_gather, test_matches_plain_c);
   g_test_add_data_func ("/kernels/colors-match-plain-c", compare_colors, test_matches_plain_c);

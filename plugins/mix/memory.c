@@ -1,0 +1,50 @@
+#include "plugins/mix/memory.h"
+
+#include <sys/mman.h>
+
+#define CACHE_LINE 64
+#define HUGE_PAGE (2 * 1024 * 1024)
+
+typedef GstAllocator GstQuadFrameAllocator;
+typedef GstAllocatorClass GstQuadFrameAllocatorClass;
+
+GType gst_quad_frame_allocator_get_type (void);
+G_DEFINE_FINAL_TYPE (GstQuadFrameAllocator, gst_quad_frame_allocator, GST_TYPE_ALLOCATOR)
+
+/* Gives ordinary system memory, so it needs no free function of its own. */
+static GstMemory *
+allocate (GstAllocator *allocator, gsize size, GstAllocationParams *params)
+{
+  if (size < HUGE_PAGE || params->prefix || params->padding || params->flags)
+    return gst_allocator_alloc (NULL, size, params);
+
+  gsize capacity = GST_ROUND_UP_N (size, HUGE_PAGE);
+  gpointer data = g_aligned_alloc (capacity, 1, HUGE_PAGE);
+
+  madvise (data, capacity, MADV_HUGEPAGE);
+  return gst_memory_new_wrapped (0, data, capacity, 0, size, data, g_aligned_free);
+}
+
+static void
+gst_quad_frame_allocator_class_init (GstQuadFrameAllocatorClass *klass)
+{
+  klass->alloc = allocate;
+}
+
+static void
+gst_quad_frame_allocator_init (GstQuadFrameAllocator *self)
+{
+}
+
+void
+qm_mix_choose_memory (GstQuery *query)
+{
+  if (gst_query_get_n_allocation_params (query) > 0)
+    return;
+
+  g_autoptr (GstAllocator) allocator =
+      gst_object_ref_sink (g_object_new (gst_quad_frame_allocator_get_type (), NULL));
+
+  gst_query_add_allocation_param (
+      query, allocator, &(GstAllocationParams){ .align = CACHE_LINE - 1 });
+}
