@@ -141,8 +141,19 @@ parse_location (const QmKey *key, const gchar *text, const gchar *lower, const g
 
   if (is_among (lower, key->choices))
     return g_strdup (lower);
+  if (!scheme)
+    return absolute_path (text, folder);
+
   /* The scheme comes back in lower case. */
-  return scheme ? g_strconcat (scheme, text + strlen (scheme), NULL) : absolute_path (text, folder);
+  const gchar *rest = text + strlen (scheme) + 1;
+  if (!g_str_equal (scheme, "composite") || *rest == '\0' || *rest == '?')
+    return g_strconcat (scheme, ":", rest, NULL);
+
+  /* composite:PATH?OPTIONS, where the last ? counts. */
+  g_autofree gchar *path = absolute_path (rest, folder);
+
+  return g_strconcat (
+      scheme, ":", path, strchr (path, '?') && !strchr (rest, '?') ? "?" : "", NULL);
 }
 
 /* A program named with a slash is a path; one without is looked up in PATH when it runs. */
