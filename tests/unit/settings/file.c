@@ -121,7 +121,7 @@ test_paths_are_relative_to_the_file (void)
   assert_reads (
       "[room]\non-join=bin/relay 'a b' ./c\n[station A]\nvideo=clips/../my clip.mp4\naudio=None\n",
       "[room]\non-join='./bin/relay' 'a b' './c'\n\n[station A]\nvideo=./my clip.mp4\naudio=none\n");
-  assert_reads ("[station A]\nvideo=Composite:pal.u8?rate=20000000\n",
+  assert_reads ("[room]\n[station A]\nvideo=Composite:pal.u8?rate=20000000\n",
       "[room]\n\n[station A]\nvideo=composite:./pal.u8?rate=20000000\n");
 }
 
