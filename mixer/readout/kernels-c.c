@@ -11,7 +11,7 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
   const gint columns = qm_boxes[box].columns, rows = qm_boxes[box].rows;
 
-  for (gint component = 0; component < packing->n_components; component++) {
+  for (gint component = 0; component < MIN (packing->n_components, 2); component++) {
     const guint8 *samples = in + packing->offsets[component];
     guint8 *restrict means = out[component];
 

@@ -42,6 +42,6 @@ extern const QmFeature *const qm_features[];
 
 QmRoomFile *qm_features_read_file (const gchar *path, GError **error);
 
-/* Also gives the @feature that has it, unless that is NULL. */
+/* Also gives the feature that has it in @found, unless that is NULL. */
 const QmRoomCommand *qm_features_find_command (
-    const gchar *name, const QmFeature **feature, GError **error);
+    const gchar *name, const QmFeature **found, GError **error);

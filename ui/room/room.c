@@ -316,40 +316,45 @@ qm_room_reload (QmRoom *room, GError **error)
   return FALSE;
 }
 
+static gboolean
+start (QmRoom *room, GError **error)
+{
+  for (const QmFeature *const *feature = qm_features; *feature; feature++)
+    g_ptr_array_add (room->selves, (*feature)->start (room));
+  for (guint i = 0; qm_features[i]; i++) {
+    if (qm_features[i]->configure &&
+        !qm_features[i]->configure (room->selves->pdata[i], room->file, error))
+      return FALSE;
+  }
+
+  if (gst_element_set_state (room->pipeline, GST_STATE_PLAYING) == GST_STATE_CHANGE_FAILURE) {
+    qm_room_catch_up (room);
+    return qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "the room does not start");
+  }
+  room->last_frame = g_get_monotonic_time ();
+  qm_room_announce (room, gst_structure_new_empty ("ready"));
+  return TRUE;
+}
+
 QmRoom *
 qm_room_new (const gchar *path, gboolean print_events, GError **error)
 {
-  g_autoptr (QmRoom) room = g_new0 (QmRoom, 1);
+  QmRoom *room = g_new0 (QmRoom, 1);
 
   room->path = g_canonicalize_filename (path, NULL);
   room->print_events = print_events;
   room->selves = g_ptr_array_new ();
   room->file = qm_room_check_file (path, error);
-  if (!room->file || !build_pipeline (room, error))
-    return NULL;
-
-  for (const QmFeature *const *feature = qm_features; *feature; feature++)
-    g_ptr_array_add (room->selves, (*feature)->start (room));
-  for (guint i = 0; i < room->selves->len; i++) {
-    if (qm_features[i]->configure &&
-        !qm_features[i]->configure (room->selves->pdata[i], room->file, error))
-      return NULL;
-  }
-
-  if (gst_element_set_state (room->pipeline, GST_STATE_PLAYING) == GST_STATE_CHANGE_FAILURE) {
-    qm_room_catch_up (room);
-    qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "the room does not start");
-    return NULL;
-  }
-  room->last_frame = g_get_monotonic_time ();
-  qm_room_announce (room, gst_structure_new_empty ("ready"));
-  return g_steal_pointer (&room);
+  if (room->file && build_pipeline (room, error) && start (room, error))
+    return room;
+  qm_room_free (room);
+  return NULL;
 }
 
 void
 qm_room_free (QmRoom *room)
 {
-  if (room->last_frame != 0) {
+  if (room->pipeline && room->last_frame != 0) {
     /* While the features can still act on it: relays must switch off. */
     json_object_unref (qm_room_run (room, "end", NULL, NULL));
     qm_room_announce (room, gst_structure_new_empty ("stop"));

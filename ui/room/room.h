@@ -36,8 +36,8 @@ gpointer qm_room_get_feature (QmRoom *room, const QmFeature *feature);
 /* Whether the mixer has made a frame in the last few seconds. */
 gboolean qm_room_is_mixing (QmRoom *room);
 
-/* Runs a command of any feature, and returns its reply. @arguments may be NULL. */
-JsonObject *qm_room_run (QmRoom *room, const gchar *name, JsonObject *arguments, GError **error);
+/* Runs a command of any feature, and returns its reply. The arguments' @values may be NULL. */
+JsonObject *qm_room_run (QmRoom *room, const gchar *name, JsonObject *values, GError **error);
 
 JsonObject *qm_room_describe (QmRoom *room);
 

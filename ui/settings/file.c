@@ -29,18 +29,20 @@ struct _QmRoomFile {
   GArray *sections, *problems;
 };
 
+static gchar *
+fold (const gchar *name)
+{
+  g_autofree gchar *normal = g_utf8_normalize (name, -1, G_NORMALIZE_NFC);
+
+  return g_utf8_casefold (normal ? normal : "", -1);
+}
+
 gboolean
 qm_names_match (const gchar *name, const gchar *other)
 {
-  const gchar *names[] = { name, other };
-  g_auto (GStrv) folded = g_new0 (gchar *, 3);
+  g_autofree gchar *folded = fold (name), *other_folded = fold (other);
 
-  for (guint i = 0; i < 2; i++) {
-    g_autofree gchar *normal = g_utf8_normalize (names[i], -1, G_NORMALIZE_NFC);
-
-    folded[i] = g_utf8_casefold (normal ? normal : "", -1);
-  }
-  return g_str_equal (folded[0], folded[1]);
+  return g_str_equal (folded, other_folded);
 }
 
 static void
@@ -224,18 +226,25 @@ check_section (QmRoomFile *file, const Section *section)
 }
 
 /* Reads no more than the limit, as @path may be a device or a film. */
-static gchar *
-read_contents (const gchar *path, gsize *size, GError **error)
+static GStrv
+read_text (const gchar *path, const gchar *shown, gboolean *guessed, GError **error)
 {
   g_autoptr (GFile) file = g_file_new_for_path (path);
   g_autoptr (GFileInputStream) stream = g_file_read (file, NULL, error);
-  g_autofree gchar *contents = g_malloc (MAX_FILE_SIZE + 1);
+  gchar *contents = g_malloc (MAX_FILE_SIZE + 1);
+  gsize size = 0;
+  gboolean was_read = stream &&
+      g_input_stream_read_all (
+          G_INPUT_STREAM (stream), contents, MAX_FILE_SIZE + 1, &size, NULL, error);
+  GStrv lines = was_read && size <= MAX_FILE_SIZE ? qm_ini_decode (contents, size, guessed) : NULL;
 
-  if (!stream ||
-      !g_input_stream_read_all (
-          G_INPUT_STREAM (stream), contents, MAX_FILE_SIZE + 1, size, NULL, error))
-    return NULL;
-  return g_steal_pointer (&contents);
+  g_free (contents);
+  if (was_read && !lines) {
+    qm_settings_refuse (error,
+        "%s is not a room file, which is plain text of at most %d KiB. \"quadmeet init\" writes one",
+        shown, MAX_FILE_SIZE / 1024);
+  }
+  return lines;
 }
 
 static void
@@ -255,20 +264,10 @@ qm_room_file_read (const gchar *path, GPtrArray *specs, GError **error)
   g_autofree gchar *shown = g_filename_display_name (path);
   g_autofree gchar *absolute = g_canonicalize_filename (path, NULL);
   gboolean guessed = FALSE;
-  gsize size = 0;
-  g_autofree gchar *contents = read_contents (path, &size, error);
+  g_auto (GStrv) lines = read_text (path, shown, &guessed, error);
 
-  if (!contents)
+  if (!lines)
     return NULL;
-
-  g_auto (GStrv) lines = size <= MAX_FILE_SIZE ? qm_ini_decode (contents, size, &guessed) : NULL;
-
-  if (!lines) {
-    qm_settings_refuse (error,
-        "%s is not a room file, which is plain text of at most %d KiB. \"quadmeet init\" writes one",
-        shown, MAX_FILE_SIZE / 1024);
-    return NULL;
-  }
 
   QmRoomFile *file = g_new (QmRoomFile, 1);
 

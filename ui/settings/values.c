@@ -64,6 +64,7 @@ static gchar *
 parse_number (const QmKey *key, const gchar *lower, gchar **wanted)
 {
   g_autofree gchar *unit = NULL;
+  gchar text[G_ASCII_DTOSTR_BUF_SIZE];
   gdouble number = 0;
   gboolean valid = read_number (lower, &number, &unit) && unit_value (key, unit) > 0;
 
@@ -71,7 +72,7 @@ parse_number (const QmKey *key, const gchar *lower, gchar **wanted)
     number *= unit_value (key, unit);
   if (valid && number >= key->min && number <= key->max &&
       (key->type != QM_KEY_INTEGER || number == floor (number)))
-    return g_ascii_dtostr (g_malloc (G_ASCII_DTOSTR_BUF_SIZE), G_ASCII_DTOSTR_BUF_SIZE, number);
+    return g_strdup (g_ascii_formatd (text, sizeof text, "%.12g", number));
 
   *wanted = g_strdup_printf (key->type == QM_KEY_DURATION
           ? "a time from %.10g to %.10g seconds, such as 90, 500ms, 5min, 2h or 7d"

@@ -118,6 +118,7 @@ test_socket_is_private_and_outlasts_abuse (Desk *desk)
 
   g_autoptr (GSocket) silent = qm_control_socket_connect (path, NULL);
 
+  g_assert_nonnull (silent);
   assert_socket_refuses (path, brackets);
   assert_socket_refuses (path, "status\n");
   assert_socket_refuses (path, "{\"command\":7}\n");
