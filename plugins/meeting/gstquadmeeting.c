@@ -46,6 +46,18 @@ child_proxy_init (GstChildProxyInterface *iface)
 
 /* Messages from inside */
 
+static gboolean
+has_keypad (GstQuadMeeting *self, guint station)
+{
+  g_autofree gchar *name = g_strdup_printf ("audio_%u", station);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (GST_ELEMENT (self), name);
+  gboolean keypad = FALSE;
+
+  if (pad)
+    g_object_get (pad, "keypad", &keypad, NULL);
+  return keypad;
+}
+
 static void
 hear_key (GstQuadMeeting *self, GstMessage *message)
 {
@@ -53,7 +65,8 @@ hear_key (GstQuadMeeting *self, GstMessage *message)
   gint station = gst_quad_wiring_station_of (GST_MESSAGE_SRC (message)), number;
   guint64 time;
 
-  if (station != QM_NOBODY && gst_structure_get_int (fields, "number", &number) &&
+  if (station != QM_NOBODY && has_keypad (self, station) &&
+      gst_structure_get_int (fields, "number", &number) &&
       gst_structure_get_uint64 (fields, "running-time", &time)) {
     gst_quad_conductor_hear_key (
         self->conductor, station, qm_dtmf_key (number), GST_CLOCK_TIME_IS_VALID (time) ? time : 0);

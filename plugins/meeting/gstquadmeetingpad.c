@@ -4,6 +4,8 @@
 
 enum {
   PROP_LABEL = 1,
+  PROP_KEYPAD,
+  PROP_LEVEL,
   PROP_LAYOUT,
   PROP_SOLO_SEAT,
 };
@@ -13,14 +15,18 @@ typedef struct {
 
   /* Guarded by the object lock. */
   gchar *label;
+  gboolean keypad;
   QmLayout layout;
   guint solo_seat;
+
+  GstPad *meter; /* set before the pad is added */
 } GstQuadMeetingPad;
 
-typedef GstQuadMeetingPad GstQuadCameraPad, GstQuadViewPad;
-typedef GstGhostPadClass GstQuadCameraPadClass, GstQuadViewPadClass;
+typedef GstQuadMeetingPad GstQuadCameraPad, GstQuadMicrophonePad, GstQuadViewPad;
+typedef GstGhostPadClass GstQuadCameraPadClass, GstQuadMicrophonePadClass, GstQuadViewPadClass;
 
 G_DEFINE_FINAL_TYPE (GstQuadCameraPad, gst_quad_camera_pad, GST_TYPE_GHOST_PAD)
+G_DEFINE_FINAL_TYPE (GstQuadMicrophonePad, gst_quad_microphone_pad, GST_TYPE_GHOST_PAD)
 G_DEFINE_FINAL_TYPE (GstQuadViewPad, gst_quad_view_pad, GST_TYPE_GHOST_PAD)
 
 void
@@ -41,6 +47,8 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
   if (id == PROP_LABEL) {
     g_free (pad->label);
     pad->label = g_value_dup_string (value);
+  } else if (id == PROP_KEYPAD) {
+    pad->keypad = g_value_get_boolean (value);
   } else if (id == PROP_LAYOUT) {
     pad->layout = g_value_get_enum (value);
   } else {
@@ -54,9 +62,16 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstQuadMeetingPad *pad = (GstQuadMeetingPad *) object;
 
+  if (id == PROP_LEVEL) {
+    g_object_get_property (G_OBJECT (pad->meter), "level", value);
+    return;
+  }
+
   GST_OBJECT_LOCK (pad);
   if (id == PROP_LABEL)
     g_value_set_string (value, pad->label);
+  else if (id == PROP_KEYPAD)
+    g_value_set_boolean (value, pad->keypad);
   else if (id == PROP_LAYOUT)
     g_value_set_enum (value, pad->layout);
   else
@@ -87,6 +102,42 @@ gst_quad_camera_pad_class_init (GstQuadCameraPadClass *klass)
 static void
 gst_quad_camera_pad_init (GstQuadCameraPad *pad)
 {
+}
+
+void
+gst_quad_microphone_pad_set_meter (GstPad *pad, GstPad *meter)
+{
+  gst_object_replace ((GstObject **) &((GstQuadMicrophonePad *) pad)->meter, GST_OBJECT (meter));
+}
+
+static void
+gst_quad_microphone_pad_finalize (GObject *object)
+{
+  gst_clear_object (&((GstQuadMicrophonePad *) object)->meter);
+  G_OBJECT_CLASS (gst_quad_microphone_pad_parent_class)->finalize (object);
+}
+
+static void
+gst_quad_microphone_pad_class_init (GstQuadMicrophonePadClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = gst_quad_microphone_pad_finalize;
+  g_object_class_install_property (object_class, PROP_KEYPAD,
+      g_param_spec_boolean ("keypad", "Keypad",
+          "Act on the keys in this sound. Their tones are removed either way", TRUE,
+          G_PARAM_READWRITE | GST_PARAM_MUTABLE_PLAYING | G_PARAM_STATIC_STRINGS));
+  g_object_class_install_property (object_class, PROP_LEVEL,
+      g_param_spec_double ("level", "Level", "How loud the others hear this station, in dBFS",
+          -G_MAXDOUBLE, G_MAXDOUBLE, -100, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+}
+
+static void
+gst_quad_microphone_pad_init (GstQuadMicrophonePad *pad)
+{
+  pad->keypad = TRUE;
 }
 
 static void

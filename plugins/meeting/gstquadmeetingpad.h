@@ -9,6 +9,13 @@
 #define GST_TYPE_QUAD_CAMERA_PAD (gst_quad_camera_pad_get_type ())
 GType gst_quad_camera_pad_get_type (void);
 
+/* audio_%u */
+#define GST_TYPE_QUAD_MICROPHONE_PAD (gst_quad_microphone_pad_get_type ())
+GType gst_quad_microphone_pad_get_type (void);
+
+/* @pad reads its "level" from the audio mixer's pad @meter. */
+void gst_quad_microphone_pad_set_meter (GstPad *pad, GstPad *meter);
+
 /* view_%u */
 #define GST_TYPE_QUAD_VIEW_PAD (gst_quad_view_pad_get_type ())
 GType gst_quad_view_pad_get_type (void);

@@ -245,15 +245,18 @@ gst_quad_meeting_release_pad (GstElement *element, GstPad *pad)
 void
 gst_quad_meeting_install_pads (GstElementClass *element_class)
 {
+  const GType types[G_N_ELEMENTS (templates)] = {
+    [GST_QUAD_PORT_CAMERA] = GST_TYPE_QUAD_CAMERA_PAD,
+    [GST_QUAD_PORT_MICROPHONE] = GST_TYPE_QUAD_MICROPHONE_PAD,
+    [GST_QUAD_PORT_VIEW] = GST_TYPE_QUAD_VIEW_PAD,
+  };
+
   element_class->request_new_pad = gst_quad_meeting_request_new_pad;
   element_class->release_pad = gst_quad_meeting_release_pad;
 
   gst_element_class_add_static_pad_template (element_class, &video_template);
   for (GstQuadPortRole role = 0; role < G_N_ELEMENTS (templates); role++) {
-    GType type = role == GST_QUAD_PORT_CAMERA ? GST_TYPE_QUAD_CAMERA_PAD
-        : role == GST_QUAD_PORT_VIEW          ? GST_TYPE_QUAD_VIEW_PAD
-                                              : GST_TYPE_GHOST_PAD;
-
-    gst_element_class_add_static_pad_template_with_gtype (element_class, &templates[role], type);
+    gst_element_class_add_static_pad_template_with_gtype (
+        element_class, &templates[role], types[role] ? types[role] : GST_TYPE_GHOST_PAD);
   }
 }

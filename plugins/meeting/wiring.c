@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "plugins/meeting/gstquadmeetingpad.h"
 #include "plugins/meeting/stages.h"
 #include "plugins/mix/gstquadmix.h"
 
@@ -281,6 +282,9 @@ gst_quad_wiring_add (GstQuadWiring *wiring, GstQuadPortRole role, guint number, 
   /* Until the next scene says otherwise, a new station is not in the meeting. */
   if (role == GST_QUAD_PORT_MICROPHONE || role == GST_QUAD_PORT_RETURN)
     g_object_set (mixer_pad, "mute", TRUE, NULL);
+
+  if (role == GST_QUAD_PORT_MICROPHONE)
+    gst_quad_microphone_pad_set_meter (pad, mixer_pad);
 
   apply_pace (wiring, port);
   gst_ghost_pad_set_target (GST_GHOST_PAD (pad), outer);

@@ -3,6 +3,7 @@
 #include "ui/common/suggest.h"
 
 #define MAX_NAME_LENGTH 64
+#define SILENCE_DB (-100)
 
 static const gchar *const tracks[] = { "video", "audio", "return" };
 
@@ -120,6 +121,10 @@ qm_station_describe (QmStation *station)
 {
   const QmStationState *state = &station->state;
   JsonObject *object = json_object_new ();
+  gdouble level = SILENCE_DB;
+
+  if (station->pads[AUDIO])
+    g_object_get (station->pads[AUDIO], "level", &level, NULL);
 
   json_object_set_string_member (object, "name", qm_station_get_name (station));
   json_object_set_string_member (object, "kind", station->kind);
@@ -129,6 +134,7 @@ qm_station_describe (QmStation *station)
   json_object_set_boolean_member (object, "signal", station->pads[VIDEO] && state->has_signal);
   json_object_set_boolean_member (object, "muted", state->muted);
   json_object_set_boolean_member (object, "talking", state->talking);
+  json_object_set_int_member (object, "level", (gint) level);
   json_object_set_int_member (object, "volume", state->volume_db);
   json_object_set_int_member (object, "listen", state->listen_db);
   return object;

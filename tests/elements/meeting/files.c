@@ -238,6 +238,19 @@ test_keypad_changes_the_mix (Meeting *m, gconstpointer data)
 }
 
 static void
+test_keypad_can_be_ignored (Meeting *m, gconstpointer data)
+{
+  gdouble level;
+
+  add_station (m, 0, 0.09, "#123");
+  add_station (m, 1, 0.59, "#123");
+  run (m, "audio_0::keypad=false");
+  assert_events (m, "join", "1@1");
+  g_object_get (test_pipeline_pad (m->pipeline, "m", "audio_1"), "level", &level, NULL);
+  g_assert_cmpfloat_with_epsilon (level, -37, 1);
+}
+
+static void
 test_no_code_seats_by_number (Meeting *m, gconstpointer data)
 {
   add_camera (m, 5, "identity");
@@ -380,6 +393,7 @@ main (int argc, char **argv)
   ADD ("order-is-by-running-time", test_order_is_by_running_time);
   ADD ("waits-for-slow-decoders", test_waits_for_slow_decoders);
   ADD ("keypad-changes-the-mix", test_keypad_changes_the_mix);
+  ADD ("keypad-can-be-ignored", test_keypad_can_be_ignored);
   ADD ("no-code-seats-by-number", test_no_code_seats_by_number);
   ADD ("no-microphone-at-all", test_no_microphone_at_all);
   ADD ("no-camera-at-all", test_no_camera_at_all);
