@@ -1,7 +1,6 @@
-/* The stations of the room file, and their cameras and microphones. */
+#include "ui/room/stations/stations.h"
 
 #include "ui/media/elements.h"
-#include "ui/room/station.h"
 
 #define MAX_STATIONS 64
 
@@ -9,8 +8,9 @@ typedef struct {
   QmRoom *room;
   QmStation *station;
   QmSettings *settings;
-  GstElement *equipment;
-  GstElement *camera, *microphone; /* quadsrc in the equipment: both, either or the same */
+  GstElement *camera; /* the quadsrc in its equipment */
+  GstElement *camera_equipment;
+  GstElement *microphone_equipment; /* NULL if the camera's holds the microphone */
 } Local;
 
 typedef struct {
@@ -43,8 +43,8 @@ location_of (const QmSettings *settings, const gchar *key)
   return g_strcmp0 (location, "none") == 0 ? NULL : location;
 }
 
-static const gchar *
-microphone_of (const QmSettings *settings)
+const gchar *
+qm_stations_get_microphone (const QmSettings *settings)
 {
   const gchar *camera = location_of (settings, "video");
 
@@ -128,35 +128,112 @@ open_camera_if_wanted (Local *local)
     g_object_set (local->camera, "active", qm_station_get_state (local->station)->joined, NULL);
 }
 
-static GstElement *
-add_track (GstElement *equipment, GstElement *source, const gchar *track)
+static gboolean
+has_one_source (const QmSettings *settings)
 {
-  g_autoptr (GstPad) pad = gst_element_request_pad_simple (source, track);
+  const gchar *video = location_of (settings, "video");
 
-  if (!GST_OBJECT_PARENT (source))
-    gst_bin_add (GST_BIN (equipment), source);
-  gst_element_add_pad (equipment, gst_ghost_pad_new (track, pad));
+  /* A camera that is closed could not hear the code. */
+  return video && g_strcmp0 (video, qm_stations_get_microphone (settings)) == 0 &&
+      !qm_settings_get_boolean (settings, "on-demand");
+}
+
+static const gchar *
+own_microphone_of (const QmSettings *settings)
+{
+  return has_one_source (settings) ? NULL : qm_stations_get_microphone (settings);
+}
+
+static GstElement *
+add_source (GstElement *equipment, const QmSettings *settings, const gchar *location)
+{
+  GstElement *source = source_new (settings, location);
+
+  gst_bin_add (GST_BIN (equipment), source);
   return source;
 }
 
 static void
-equip (Local *local)
+expose_video (GstElement *equipment, GstElement *source)
 {
-  const QmSettings *settings = local->settings;
-  const gchar *video = location_of (settings, "video"), *audio = microphone_of (settings);
-  /* A camera that is closed could not hear the code. */
-  gboolean shared =
-      g_strcmp0 (video, audio) == 0 && !qm_settings_get_boolean (settings, "on-demand");
-  GstElement *old = local->equipment;
+  g_autoptr (GstPad) pad = gst_element_request_pad_simple (source, "video");
 
-  local->equipment = gst_bin_new (NULL);
-  local->camera =
-      video ? add_track (local->equipment, source_new (settings, video), "video") : NULL;
-  local->microphone = audio
-      ? add_track (local->equipment, shared ? local->camera : source_new (settings, audio), "audio")
-      : NULL;
+  gst_element_add_pad (equipment, gst_ghost_pad_new ("video", pad));
+}
+
+static void
+expose_audio (GstElement *equipment, GstElement *source)
+{
+  /* The meeting has these elements too, so they are installed. */
+  GstElement *converter = qm_elements_add_chain (GST_BIN (equipment),
+      "audioconvert dithering=none ! audioresample ! capsfilter caps=" QM_MICROPHONE_CAPS, NULL);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (converter, "src");
+
+  gst_element_link_pads_full (source, "audio", converter, "sink", GST_PAD_LINK_CHECK_NOTHING);
+  gst_element_add_pad (equipment, gst_ghost_pad_new ("audio", pad));
+}
+
+static void
+equip_camera (Local *local)
+{
+  const gchar *location = location_of (local->settings, "video");
+  GstElement *old = local->camera_equipment, *equipment = location ? gst_bin_new (NULL) : NULL;
+
+  local->camera_equipment = equipment;
+  local->camera = location ? add_source (equipment, local->settings, location) : NULL;
+  if (location)
+    expose_video (equipment, local->camera);
+  if (has_one_source (local->settings))
+    expose_audio (equipment, local->camera);
   open_camera_if_wanted (local);
-  qm_station_equip (local->station, old, local->equipment, on_message, local);
+  qm_station_equip (local->station, old, equipment, on_message, local);
+}
+
+static void
+equip_microphone (Local *local)
+{
+  const gchar *location = own_microphone_of (local->settings);
+
+  if (!location)
+    return;
+  local->microphone_equipment = gst_bin_new (NULL);
+  expose_audio (local->microphone_equipment,
+      add_source (local->microphone_equipment, local->settings, location));
+  qm_station_equip (local->station, NULL, local->microphone_equipment, on_message, local);
+}
+
+static gboolean
+camera_differs (const QmSettings *old, const QmSettings *settings)
+{
+  for (const QmKey *key = keys; key->name; key++) {
+    if (!g_str_equal (key->name, "audio") && !qm_settings_agree_on (old, settings, key->name))
+      return TRUE;
+  }
+  return has_one_source (old) != has_one_source (settings);
+}
+
+static gboolean
+microphone_differs (const QmSettings *old, const QmSettings *settings)
+{
+  return g_strcmp0 (own_microphone_of (old), own_microphone_of (settings)) != 0 ||
+      !qm_settings_agree_on (old, settings, "loop") ||
+      !qm_settings_agree_on (old, settings, "timeout");
+}
+
+/* Touches only what differs from @old, which is NULL for a new station. */
+static void
+equip (Local *local, const QmSettings *old)
+{
+  gboolean new_microphone = !old || microphone_differs (old, local->settings);
+
+  /* First, as the camera may be about to take its place. */
+  if (new_microphone)
+    qm_station_equip (
+        local->station, g_steal_pointer (&local->microphone_equipment), NULL, NULL, NULL);
+  if (!old || camera_differs (old, local->settings))
+    equip_camera (local);
+  if (new_microphone)
+    equip_microphone (local);
 }
 
 static void
@@ -181,6 +258,14 @@ find_local (Stations *self, const gchar *name)
   return NULL;
 }
 
+QmStation *
+qm_stations_find (QmRoom *room, const gchar *name)
+{
+  Local *local = find_local (qm_room_get_feature (room, &qm_stations_feature), name);
+
+  return local ? local->station : NULL;
+}
+
 static gboolean
 configure_station (Stations *self, const QmSettings *settings, GError **error)
 {
@@ -199,8 +284,7 @@ configure_station (Stations *self, const QmSettings *settings, GError **error)
   g_autoptr (QmSettings) old = local->settings;
 
   local->settings = qm_settings_ref (settings);
-  if (!old || !qm_settings_agree (old, settings, keys))
-    equip (local);
+  equip (local, old);
   return TRUE;
 }
 

@@ -1,0 +1,16 @@
+/* The stations of the room file, and their cameras and microphones. */
+
+#pragma once
+
+#include "ui/room/station.h"
+
+/* What reaches the pad "audio" of such a station, in any number of channels. */
+#define QM_MICROPHONE_CAPS "audio/x-raw,format=S16LE,layout=interleaved,rate=48000"
+
+extern const QmFeature qm_stations_feature;
+
+/* By the name of its section. NULL if there is none. */
+QmStation *qm_stations_find (QmRoom *room, const gchar *name);
+
+/* The location of the microphone that a [station] has, perhaps in its camera, or NULL. */
+const gchar *qm_stations_get_microphone (const QmSettings *settings);
