@@ -20,12 +20,15 @@ struct _QmTap {
 };
 
 static gboolean
-is_full (QmTap *tap)
+is_full (QmTap *tap, GstBuffer *next)
 {
   guint64 n_buffers = gst_app_src_get_current_level_buffers (tap->source);
+  /* The appsrc's own measure counts gaps too, and is 0 until it has started. */
+  GstClockTime level = GST_BUFFER_DURATION_IS_VALID (next)
+      ? n_buffers * GST_BUFFER_DURATION (next)
+      : gst_app_src_get_current_level_time (tap->source);
 
-  return n_buffers >= MAX_BUFFERS ||
-      (n_buffers > 1 && gst_app_src_get_current_level_time (tap->source) >= tap->capacity);
+  return n_buffers >= MAX_BUFFERS || (n_buffers > 1 && level >= tap->capacity);
 }
 
 static void
@@ -36,7 +39,7 @@ take_sample (GstSample *sample, gpointer data)
   gboolean is_key = !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
   gboolean is_new =
       !GST_CLOCK_TIME_IS_VALID (tap->last_time) || GST_BUFFER_PTS (buffer) > tap->last_time;
-  gboolean has_room = !is_full (tap);
+  gboolean has_room = !is_full (tap, buffer);
 
   tap->in_step = has_room && is_new && (tap->in_step || is_key) &&
       gst_app_src_push_sample (tap->source, sample) == GST_FLOW_OK;

@@ -1,5 +1,7 @@
 #include "ui/media/window.h"
 
+#include <X11/Xlib.h>
+
 #include "ui/media/elements.h"
 
 #define VIDEO_CHAIN "queue max-size-buffers=3 max-size-bytes=0 max-size-time=0 ! videoconvertscale"
@@ -27,6 +29,7 @@ struct _QmWindow {
   /* Set before the pipeline starts. */
   GstElement *screen;
   GstElement *speaker;
+  gboolean fills_x_screen;
 
   gint speaker_failed; /* atomic */
 };
@@ -75,9 +78,40 @@ soften_error (QmWindow *self, GstMessage *message)
   return NULL;
 }
 
+/* X11's sinks cannot do this themselves. */
+static void
+fill_x_screen (Window window)
+{
+  Display *display = XOpenDisplay (NULL);
+
+  if (!display)
+    return;
+
+  gint screen = DefaultScreen (display);
+  XEvent wish = { .xclient = { .type = ClientMessage,
+                      .window = window,
+                      .message_type = XInternAtom (display, "_NET_WM_STATE", False),
+                      .format = 32,
+                      .data.l = { 1 /* add */,
+                          (glong) XInternAtom (display, "_NET_WM_STATE_FULLSCREEN", False) } } };
+
+  /* The first is for a kiosk with no window manager, the second for a desktop. */
+  XMoveResizeWindow (
+      display, window, 0, 0, DisplayWidth (display, screen), DisplayHeight (display, screen));
+  XSendEvent (display, RootWindow (display, screen), False,
+      SubstructureRedirectMask | SubstructureNotifyMask, &wish);
+  XCloseDisplay (display);
+}
+
 static void
 qm_window_handle_message (GstBin *bin, GstMessage *message)
 {
+  guint64 handle;
+
+  if (QM_WINDOW (bin)->fills_x_screen && gst_message_has_name (message, "have-window-handle") &&
+      gst_structure_get_uint64 (gst_message_get_structure (message), "window-handle", &handle))
+    fill_x_screen (handle);
+
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
     GstMessage *softer = soften_error (QM_WINDOW (bin), message);
 
@@ -176,4 +210,62 @@ qm_window_add_speaker (QmWindow *self, GError **error)
   g_autoptr (GstPad) pad = gst_element_get_static_pad (GST_ELEMENT (self), "audio");
   gst_pad_set_chain_function (pad, take_sound);
   return TRUE;
+}
+
+static gboolean
+is_made_of (QmWindow *self, const gchar *factory)
+{
+  return g_str_equal (GST_OBJECT_NAME (gst_element_get_factory (self->screen)), factory);
+}
+
+const gchar *
+qm_window_get_format (QmWindow *self)
+{
+  return is_made_of (self, "xvimagesink") ? "I420" : "BGRx";
+}
+
+void
+qm_window_show_late_frames (QmWindow *self)
+{
+  g_object_set (self->screen, "max-lateness", (gint64) -1, "qos", FALSE, NULL);
+}
+
+void
+qm_window_fill_screen (QmWindow *self, gint *width, gint *height)
+{
+  if (is_made_of (self, "waylandsink")) {
+    g_object_set (self->screen, "fullscreen", TRUE, NULL);
+    return;
+  }
+
+  Display *display = XOpenDisplay (NULL);
+
+  self->fills_x_screen = TRUE;
+  if (display) {
+    *width = GST_ROUND_DOWN_2 (DisplayWidth (display, DefaultScreen (display)));
+    *height = GST_ROUND_DOWN_2 (DisplayHeight (display, DefaultScreen (display)));
+    XCloseDisplay (display);
+  }
+}
+
+/* Xlib exits if this returns, and the sinks' connections are not ours to configure. */
+G_NORETURN static int
+stall_thread (Display *display)
+{
+  for (;;)
+    g_usleep (G_TIME_SPAN_HOUR);
+}
+
+/* Such as drawing in a window that someone has just destroyed. */
+static int
+ignore_x_error (Display *display, XErrorEvent *event)
+{
+  return 0;
+}
+
+void
+qm_window_outlive_x_server (void)
+{
+  XSetIOErrorHandler (stall_thread);
+  XSetErrorHandler (ignore_x_error);
 }

@@ -17,3 +17,16 @@ G_DECLARE_FINAL_TYPE (QmWindow, qm_window, QM, WINDOW, GstBin)
 GstElement *qm_window_add (GstBin *bin, GError **error);
 /* Gives the window the pad "audio". */
 gboolean qm_window_add_speaker (QmWindow *self, GError **error);
+
+/* These three come before the window plays. */
+
+/* The pixel format that it shows without converting. */
+const gchar *qm_window_get_format (QmWindow *self);
+/* For live pictures, which are better late than never. */
+void qm_window_show_late_frames (QmWindow *self);
+/* Sets @width and @height to those of the screen, if it can tell. Blocks. */
+void qm_window_fill_screen (QmWindow *self, gint *width, gint *height);
+
+/* Xlib ends the program when it loses its server. After this call, such a window stalls for ever
+ * instead, so no window may be started or stopped from the main thread. */
+void qm_window_outlive_x_server (void);

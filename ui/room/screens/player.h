@@ -1,0 +1,36 @@
+/* An output that is one pipeline in a branch of its own, which is watched for errors and stalls. */
+
+#pragma once
+
+#include "ui/room/screens/output.h"
+
+/* What a kind of output makes for the player, who frees it. */
+typedef struct {
+  const QmSettings *settings;
+  gboolean room_has_speaker;
+
+  GstElement *pipeline; /* floating, with an appsrc "picture" and perhaps one "sound" */
+  GstCaps *caps;        /* of the picture; NULL for H.264 */
+} QmRig;
+
+typedef struct {
+  /* Runs in a thread of its own, and may block. */
+  gboolean (*build) (QmRig *rig, GError **error);
+  /* Called twice a second while frames flow: whether they reach anyone. Sets @error if they never
+   * will. May be NULL. */
+  gboolean (*is_seen) (GstElement *pipeline, GError **error);
+} QmPlayerSpec;
+
+/* For a QmOutput's open, tune and close. */
+gpointer qm_player_open (QmScreen *screen, const QmPlayerSpec *spec);
+gboolean qm_player_tune (gpointer player, GError **error);
+void qm_player_close (gpointer player);
+
+/* Gives @fd to the property "fd" of the rig's element "sink", and closes it when that goes. */
+void qm_rig_give_fd (QmRig *rig, gint fd);
+
+/* From the appsrc "sound" to AAC. */
+#define QM_AAC_CHAIN "appsrc name=sound ! audioconvert ! avenc_aac bitrate=96000 aac-coder=fast"
+
+/* How much a stream's tap holds. */
+#define QM_STREAM_BACKLOG GST_SECOND
