@@ -9,6 +9,18 @@ typedef struct {
 
 static gint n_running; /* atomic */
 
+void
+qm_errands_hold (void)
+{
+  g_atomic_int_inc (&n_running);
+}
+
+void
+qm_errands_release (void)
+{
+  g_atomic_int_add (&n_running, -1);
+}
+
 static gboolean
 finish (gpointer data)
 {
@@ -16,7 +28,7 @@ finish (gpointer data)
 
   if (errand->done)
     errand->done (errand->data);
-  g_atomic_int_add (&n_running, -1);
+  qm_errands_release ();
   return G_SOURCE_REMOVE;
 }
 
@@ -34,7 +46,7 @@ run (gpointer data)
 void
 qm_errand_run (GDestroyNotify work, GDestroyNotify done, gpointer data)
 {
-  g_atomic_int_inc (&n_running);
+  qm_errands_hold ();
   g_thread_unref (
       g_thread_new ("errand", run, g_memdup2 (&(Errand){ work, done, data }, sizeof (Errand))));
 }

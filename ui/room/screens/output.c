@@ -3,8 +3,12 @@
 #include <string.h>
 
 static const QmOutput *const outputs[] = {
+  &qm_composite_output,
+  &qm_file_output,
   &qm_fullscreen_output,
   &qm_kms_output,
+  &qm_rtsp_output,
+  &qm_srt_output,
   &qm_window_output,
 };
 

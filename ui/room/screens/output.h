@@ -50,6 +50,8 @@ QmOutlet *qm_screen_watch (QmScreen *screen, const GstCaps *caps, GError **error
 QmOutlet *qm_screen_listen (QmScreen *screen);
 
 void qm_screen_set_working (QmScreen *screen);
+/* For an output that tries again by itself. */
+void qm_screen_set_faulty (QmScreen *screen, const gchar *reason);
 /* Both close the output before they return. After a failure it is opened again later. */
 void qm_screen_fail (QmScreen *screen, const gchar *reason);
 void qm_screen_dismiss (QmScreen *screen);

@@ -1,7 +1,6 @@
 #include "ui/room/screens/player.h"
 
 #include <gst/app/app.h>
-#include <unistd.h>
 
 #include "ui/media/branch.h"
 #include "ui/media/tap.h"
@@ -27,22 +26,6 @@ typedef struct {
   gint *n_frames; /* atomic; belongs to the probe that counts */
   gint n_frames_seen;
 } Player;
-
-static void
-close_fd (gpointer fd)
-{
-  close (*(gint *) fd);
-  g_free (fd);
-}
-
-void
-qm_rig_give_fd (QmRig *rig, gint fd)
-{
-  g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (rig->pipeline), "sink");
-
-  g_object_set (sink, "fd", fd, NULL);
-  g_object_set_data_full (G_OBJECT (sink), "quadmeet-fd", g_memdup2 (&fd, sizeof fd), close_fd);
-}
 
 static void
 on_message (GstMessage *message, gpointer data)

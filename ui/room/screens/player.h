@@ -26,11 +26,11 @@ gpointer qm_player_open (QmScreen *screen, const QmPlayerSpec *spec);
 gboolean qm_player_tune (gpointer player, GError **error);
 void qm_player_close (gpointer player);
 
-/* Gives @fd to the property "fd" of the rig's element "sink", and closes it when that goes. */
-void qm_rig_give_fd (QmRig *rig, gint fd);
-
 /* From the appsrc "sound" to AAC. */
 #define QM_AAC_CHAIN "appsrc name=sound ! audioconvert ! avenc_aac bitrate=96000 aac-coder=fast"
 
 /* How much a stream's tap holds. */
 #define QM_STREAM_BACKLOG GST_SECOND
+
+/* Of one RTSP or SRT screen. */
+#define QM_MAX_VIEWERS 8

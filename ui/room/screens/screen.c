@@ -110,15 +110,21 @@ qm_screen_set_working (QmScreen *screen)
 }
 
 void
-qm_screen_fail (QmScreen *screen, const gchar *reason)
+qm_screen_set_faulty (QmScreen *screen, const gchar *reason)
 {
   gboolean is_news = screen->state != FAILED;
 
   screen->state = FAILED;
-  open_after (screen, screen->retry_ms);
-  screen->retry_ms = MIN (2 * screen->retry_ms, LAST_RETRY_MS);
   if (is_news)
     report (screen, reason);
+}
+
+void
+qm_screen_fail (QmScreen *screen, const gchar *reason)
+{
+  open_after (screen, screen->retry_ms);
+  screen->retry_ms = MIN (2 * screen->retry_ms, LAST_RETRY_MS);
+  qm_screen_set_faulty (screen, reason);
 }
 
 void

@@ -1,6 +1,7 @@
 /* The screens of the room file: their keys, their command, and whose keypad each obeys. */
 
 #include "ui/common/suggest.h"
+#include "ui/room/record/recorder.h"
 #include "ui/room/screens/errand.h"
 #include "ui/room/screens/screen.h"
 
@@ -216,6 +217,7 @@ stop (gpointer data)
 
   while (self->screens->len > 0)
     qm_screen_free (g_ptr_array_steal_index (self->screens, 0));
+  qm_recorders_wait ();
   qm_errands_wait (STOPPING_PATIENCE);
   g_ptr_array_unref (self->screens);
   g_free (self);
