@@ -6,6 +6,7 @@
 
 #include <gst/pbutils/pbutils.h>
 
+#include "plugins/source/gstquadsampler.h"
 #include "plugins/source/intake.h"
 #include "plugins/source/location.h"
 #include "plugins/source/timeline.h"
@@ -15,6 +16,8 @@
 /* A live source that is further behind is opened again, which empties its buffers. */
 #define MAX_BACKLOG (3 * GST_SECOND)
 #define STILL_INTERVAL (100 * GST_MSECOND)
+#define NO_WRITER "Nothing is written to the FIFO. Start the program that feeds it."
+#define NO_SIGNAL "There is no signal. Check the cable, and the rate, format and standard."
 
 struct _GstQuadConnection {
   const GstQuadSrcSettings *settings;
@@ -23,7 +26,7 @@ struct _GstQuadConnection {
   /* The owner's. */
   GstElement *pipeline;
   GThread *opener;
-  gboolean announced;
+  GstQuadState announced;
 
   GstQuadIntake *intake; /* set by the opener before anything streams */
   gint untimed;          /* atomic: the stream's times mean nothing */
@@ -33,6 +36,7 @@ struct _GstQuadConnection {
   gboolean interrupted;
   gboolean closing; /* the pipeline, which a loop may then open again */
   gboolean at_end;
+  const gchar *no_signal; /* why a board gives no picture, until its next frame */
   gchar *failure;
   gchar *missing_decoder;
   GstQuadTimeline timeline;
@@ -102,6 +106,14 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
   } else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS) {
     self->at_end = TRUE;
     g_cond_signal (&self->changed);
+  } else if (gst_message_has_name (message, "quadadc")) {
+    if (gst_structure_has_field (gst_message_get_structure (message), "reason"))
+      self->no_signal = NO_SIGNAL;
+    g_cond_signal (&self->changed);
+  } else if (gst_message_has_name (message, GST_QUAD_SAMPLER_IDLE)) {
+    self->no_signal = NO_WRITER;
+    self->last_alive = g_get_monotonic_time ();
+    g_cond_signal (&self->changed);
   } else if (gst_is_missing_plugin_message (message) && !self->missing_decoder) {
     self->missing_decoder = gst_missing_plugin_message_get_description (message);
   }
@@ -122,11 +134,24 @@ on_rtsp_stream (GstElement *rtsp, guint number, GstCaps *caps, GstQuadConnection
   return TRUE;
 }
 
+/* A board lives as long as it gives samples, whether or not they hold a picture. */
+static GstPadProbeReturn
+on_samples (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstQuadConnection *self = data;
+  HOLD_LOCK (&self->lock);
+
+  self->last_alive = g_get_monotonic_time ();
+  return GST_PAD_PROBE_OK;
+}
+
 static void
 on_element_added (GstBin *pipeline, GstBin *parent, GstElement *element, GstQuadConnection *self)
 {
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstRTSPSrc"))
     g_signal_connect (element, "select-stream", G_CALLBACK (on_rtsp_stream), self);
+  if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstQuadAdc"))
+    gst_pad_add_probe (element->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, on_samples, self, NULL);
   /* An MJPEG camera sends each picture as it takes it, and its decoder makes up the times. */
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstMultipartDemux") &&
       !gst_quad_location_is_finite (self->settings->location))
@@ -199,6 +224,11 @@ note_buffer (GstQuadConnection *self, GstQuadStream *stream, GstBuffer *buffer)
   self->has_video |= is_video;
   if (is_video || !(self->has_video || self->expects_video) || !self->timeline.live)
     self->last_alive = g_get_monotonic_time ();
+
+  if (is_video && self->no_signal) {
+    self->no_signal = NULL;
+    g_cond_signal (&self->changed);
+  }
 
   g_clear_pointer (&self->only_sample, gst_sample_unref);
   if (self->n_buffers++ == 0) {
@@ -439,9 +469,12 @@ gst_quad_connection_wait (GstQuadConnection *self, const gchar **reason)
   HOLD_LOCK (&self->lock);
 
   while (!self->interrupted) {
-    if (self->n_buffers > 0 && !self->announced) {
-      self->announced = TRUE;
-      return GST_QUAD_STATE_CONNECTED;
+    GstQuadState state = self->no_signal ? GST_QUAD_STATE_NO_SIGNAL : GST_QUAD_STATE_CONNECTED;
+
+    if (state != self->announced && (self->no_signal ? !self->failure : self->n_buffers > 0)) {
+      *reason = self->no_signal;
+      self->announced = state;
+      return state;
     }
     if (self->failure) {
       release_streams (self);

@@ -14,6 +14,7 @@ typedef struct {
 typedef enum {
   GST_QUAD_STATE_CLOSED,
   GST_QUAD_STATE_CONNECTED,
+  GST_QUAD_STATE_NO_SIGNAL, /* the source works, and has no picture to give */
   GST_QUAD_STATE_LOST,
   GST_QUAD_STATE_ENDED,
 } GstQuadState;
@@ -24,8 +25,8 @@ typedef struct _GstQuadConnection GstQuadConnection;
 GstQuadConnection *gst_quad_connection_new (
     const GstQuadSrcSettings *settings, const GstQuadHost *host);
 
-/* Waits for the next state. CONNECTED comes at most once, and any other is the last.
- * With LOST, @reason is set to text that the connection owns. */
+/* Waits for the next state. CONNECTED and NO_SIGNAL may take turns, and any other is the last.
+ * With NO_SIGNAL and LOST, @reason is set to text that the connection owns. */
 GstQuadState gst_quad_connection_wait (GstQuadConnection *self, const gchar **reason);
 
 /* From any thread, without blocking. Nothing reaches the pads afterwards. */

@@ -60,8 +60,9 @@ follow (GstQuadFeed *feed, GstQuadConnection *connection)
     g_autoptr (GstElement) element =
         state == GST_QUAD_STATE_CLOSED ? NULL : g_weak_ref_get (&feed->element);
     if (element)
-      feed->report (element, feed, state, reason);
-  } while (state == GST_QUAD_STATE_CONNECTED);
+      feed->report (
+          element, feed, state == GST_QUAD_STATE_NO_SIGNAL ? GST_QUAD_STATE_LOST : state, reason);
+  } while (state == GST_QUAD_STATE_CONNECTED || state == GST_QUAD_STATE_NO_SIGNAL);
 
   g_mutex_lock (&feed->lock);
   feed->connection = NULL;

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "plugins/source/cameramode.h"
+#include "plugins/source/composite.h"
 #include "plugins/source/gstquadcard.h"
 #include "plugins/source/secrets.h"
 
@@ -338,6 +339,8 @@ static const Kind kinds[] = {
       "Try the fragment with gst-launch-1.0." },
   { is_card, "audioconvert", "plugins-base", find_card_problem, open_card, FALSE,
       "Check that the card is plugged in and that \"arecord -L\" lists it." },
+  { gst_quad_composite_matches, "videoconvert", "plugins-base", gst_quad_composite_find_problem,
+      gst_quad_composite_open, FALSE, "Check the path, and that samples come from it." },
   { is_file_url, "uridecodebin", "plugins-base", find_url_problem, open_url, TRUE, FILE_ADVICE },
   { is_url, "uridecodebin", "plugins-base", find_url_problem, open_url, FALSE,
       "Check the address, and that the camera is on and can be reached." },

@@ -2,9 +2,11 @@
 source_logic = files('cameramode.c', 'secrets.c', 'timeline.c')
 
 plugin_sources += source_logic + files(
+  'composite.c',
   'connection.c',
   'feed.c',
   'gstquadcard.c',
+  'gstquadsampler.c',
   'gstquadsrc.c',
   'gstquadsrcpad.c',
   'intake.c',

@@ -32,7 +32,8 @@ test_what_may_work_has_no_problem (void)
   const gchar *locations[] = { "/dev/video99", "alsa:hw:9", "rtsp://a:b@camera.example/1",
     "RTSPS://camera.example/1", "srt://camera.example:7001", "https://camera.example/mjpeg",
     "not-there-yet.mkv", "videotestsrc ! nonsense", "12:30 meeting.mp4", "file:///no/such/file",
-    "pipeline:videotestsrc", "pipeline:filesrc location=none ! decodebin" };
+    "pipeline:videotestsrc", "pipeline:filesrc location=none ! decodebin", "composite:/dev/cxadc9",
+    "composite:what?.u8?", "composite:a?rate=20000000&format=S16&standard=pal&profile=motion" };
 
   for (guint i = 0; i < G_N_ELEMENTS (locations); i++)
     assert_problem (locations[i], NULL, NULL);
@@ -46,6 +47,12 @@ test_what_can_never_work_names_the_fix (void)
   assert_problem ("", NULL, "Give a device");
   assert_problem ("/", NULL, "folder");
   assert_problem ("alsa:", NULL, "alsa:default");
+  assert_problem ("composite:?rate=20000000", NULL, "composite:/dev/cxadc0");
+  assert_problem ("composite:/", NULL, "folder");
+  assert_problem ("composite:a?rate=28.6", NULL, "from 5000000 to 200000000");
+  assert_problem ("composite:a?format=u12", NULL, "s16");
+  assert_problem ("composite:a?standard", NULL, "ntsc");
+  assert_problem ("composite:a?norm=pal", NULL, "Use rate, format, standard or profile");
   assert_problem ("rstp://camera.example/1", NULL, "Use rtsp");
   assert_problem ("pipeline:", NULL, "not valid");
   assert_problem ("pipeline:videotestsrc ! ! queue", NULL, "gst-launch-1.0");

@@ -5,6 +5,7 @@ helpers_dep = declare_dependency(dependencies: helpers_dep,
 
 element_tests += [
   'source/camera-mode',
+  'source/composite',
   'source/files',
   'source/isolation',
   'source/locations',
