@@ -15,6 +15,7 @@
   "vp8enc deadline=1 cpu-used=-6 lag-in-frames=0 threads=4 target-bitrate=0 bits-per-pixel=0.1 "   \
   "keyframe-max-dist=60"
 #define AAC "avenc_aac bitrate=128000 ! aacparse"
+#define AAC_DELAY (1024 * GST_SECOND / 48000)
 #define OPUS "opusenc bitrate=96000"
 
 #define VIDEO_CHAIN                                                                                \
@@ -30,10 +31,10 @@
 
 static const QmRecordingFormat formats[] = {
   { ".mkv", "matroskamux", H264, OPUS, "video_%u", "audio_%u" },
-  { ".mp4", "mp4mux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u" },
-  { ".mov", "qtmux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u" },
+  { ".mp4", "mp4mux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u", AAC_DELAY },
+  { ".mov", "qtmux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u", AAC_DELAY },
   { ".webm", "webmmux", VP8, OPUS, "video_%u", "audio_%u" },
-  { ".ts", "mpegtsmux", H264, AAC, "sink_%d", "sink_%d" },
+  { ".ts", "mpegtsmux", H264, AAC, "sink_%d", "sink_%d", AAC_DELAY },
 };
 
 const QmRecordingFormat *
@@ -122,6 +123,9 @@ qm_recording_add (GstBin *bin, const gchar *path, QmRecordingFlags flags, GError
   if (!muxer)
     return NULL;
   gst_bin_add (recording, muxer);
+  /* Fragments are only a precaution here: a file that is finished becomes a plain one. */
+  if (g_str_has_suffix (format->muxer, FRAGMENTS))
+    gst_util_set_object_arg (G_OBJECT (muxer), "fragment-mode", "first-moov-then-finalise");
 
   GstElement *file = qm_elements_add (recording, "filesink", error);
 

@@ -21,6 +21,7 @@ typedef struct {
   const gchar *audio_encoder;
   const gchar *video_pad;
   const gchar *audio_pad;
+  GstClockTime audio_delay; /* that the encoder adds, and the file does not tell players of */
 } QmRecordingFormat;
 
 /* The format that the ending of @path names. The error lists the endings that would do. */
