@@ -15,6 +15,8 @@
 #define MAX_SKEW GST_SECOND
 #define FIRST_RETRY G_TIME_SPAN_SECOND
 #define LAST_RETRY (10 * G_TIME_SPAN_SECOND)
+/* Over a quota, files can be made but not written. So a recovery has to last this long. */
+#define PROBATION (2 * GST_SECOND)
 #define STOPPING_PATIENCE (5 * G_TIME_SPAN_SECOND)
 
 typedef struct {
@@ -237,7 +239,7 @@ look_after (QmRecorder *self, File *file)
     /* An earlier file's trouble is no reason to doubt the current one. */
     if (file->reel == self->current || !self->current)
       note_failure (self, file);
-  } else if (path && length > 0 && !file->announced) {
+  } else if (path && length > (self->failing && open ? PROBATION : 0) && !file->announced) {
     file->announced = TRUE;
     self->failing = FALSE;
     if (self->callbacks->started)

@@ -25,7 +25,7 @@ struct _QmReel {
   gchar *failure;
 
   GstCaps *caps; /* of the frames; NULL before the first */
-  GstClockTime origin, length;
+  GstClockTime origin, length, audio_delay;
 };
 
 static void
@@ -71,6 +71,7 @@ qm_reel_new (const gchar *path)
   GstElement *pipeline = qm_elements_parse (&error, PIPELINE, format->muxer, format->audio_encoder);
 
   reel->wanted = g_strdup (path);
+  reel->audio_delay = format->audio_delay;
   reel->file = qm_disk_file_new (path);
   if (!pipeline) {
     fail (reel, error->message);
@@ -103,16 +104,16 @@ get_source (QmReel *reel, const gchar *name)
 }
 
 static void
-push (QmReel *reel, const gchar *track, GstSample *sample)
+push (QmReel *reel, const gchar *track, GstSample *sample, GstClockTime origin)
 {
-  if (!reel->branch || reel->failure)
+  if (!reel->branch || reel->failure || GST_BUFFER_PTS (gst_sample_get_buffer (sample)) < origin)
     return;
 
   GstAppSrc *source = get_source (reel, track);
   GstBuffer *buffer = gst_buffer_copy (gst_sample_get_buffer (sample));
 
   /* The encoder reorders no frames. */
-  GST_BUFFER_PTS (buffer) -= reel->origin;
+  GST_BUFFER_PTS (buffer) -= origin;
   GST_BUFFER_DTS (buffer) = GST_BUFFER_PTS (buffer);
   gst_app_src_set_caps (source, gst_sample_get_caps (sample));
   gst_app_src_push_buffer (source, buffer);
@@ -140,7 +141,7 @@ qm_reel_add_frame (QmReel *reel, GstSample *frame)
   }
   reel->length = GST_BUFFER_PTS (buffer) - reel->origin +
       (GST_BUFFER_DURATION_IS_VALID (buffer) ? GST_BUFFER_DURATION (buffer) : 1);
-  push (reel, "video", frame);
+  push (reel, "video", frame, reel->origin);
   if (reel->branch && has_stalled (reel))
     fail (reel, "the disk has stalled, or is too slow");
 }
@@ -148,8 +149,13 @@ qm_reel_add_frame (QmReel *reel, GstSample *frame)
 void
 qm_reel_add_sound (QmReel *reel, GstSample *sound)
 {
-  if (reel->caps && GST_BUFFER_PTS (gst_sample_get_buffer (sound)) >= reel->origin)
-    push (reel, "sound", sound);
+  if (reel->caps)
+    push (reel, "sound", sound, reel->origin + reel->audio_delay);
+  /* The muxer holds sound back until there is a frame to go with it. */
+  if (reel->branch &&
+      gst_app_src_get_current_level_time (get_source (reel, "sound")) >
+          2 * MAX_BACKLOG_SECONDS * GST_SECOND)
+    fail (reel, "the picture has stopped");
 }
 
 gboolean
