@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "ui/cli/commands.h"
@@ -12,6 +13,8 @@
 #include "ui/common/console.h"
 #include "ui/devices/starter.h"
 #include "ui/room/events.h"
+
+#define SERVICE_FOLDER "/etc/quadmeet"
 
 static JsonObject *
 device_to_json (const QmDevice *device, QmDeviceKind kind)
@@ -126,20 +129,44 @@ is_set (const gchar *variable)
   return g_getenv (variable) && *g_getenv (variable);
 }
 
+static gboolean
+is_for_service (const gchar *path)
+{
+  g_autofree gchar *absolute = g_canonicalize_filename (path, NULL);
+
+  return g_regex_match_simple ("^" SERVICE_FOLDER "/[\\w-]+\\.ini$", absolute, G_REGEX_RAW, 0);
+}
+
+static void
+say_how_to_start (const gchar *path)
+{
+  g_autofree gchar *shown = g_filename_display_name (path), *name = g_path_get_basename (shown);
+  g_autofree gchar *word =
+      g_regex_match_simple ("^[\\w./-]+$", shown, 0, 0) ? g_strdup (shown) : g_shell_quote (shown);
+
+  qm_console_say ("Edit it to name your stations, then start the room:");
+  if (is_for_service (path)) {
+    qm_console_say ("  sudo chgrp quadmeet %s && sudo chmod 640 %s", word, word);
+    qm_console_say ("  sudo systemctl enable --now quadmeet@%.*s",
+        (int) (strlen (name) - strlen (".ini")), name);
+  } else {
+    qm_console_say ("  quadmeet run %s", word);
+  }
+}
+
 static void
 say_what_next (const gchar *path, guint n_cameras, const gchar *code)
 {
   g_autofree gchar *shown = g_filename_display_name (path);
-  g_autofree gchar *word =
-      g_regex_match_simple ("^[\\w./-]+$", shown, 0, 0) ? g_strdup (shown) : g_shell_quote (shown);
 
   if (n_cameras == 0)
     qm_console_say ("Wrote %s, with test patterns for stations.", shown);
   else
     qm_console_say ("Wrote %s, with %u station%s.", shown, n_cameras, n_cameras > 1 ? "s" : "");
-  qm_console_say ("Edit it to name your stations, then start the room: quadmeet run %s", word);
+  say_how_to_start (path);
   if (n_cameras > 0)
-    qm_console_say ("To join, dial %s at a station, or run: quadmeet ctl join \"Camera 1\"", code);
+    qm_console_say ("To join, dial %s at a station, or run: %squadmeet ctl join \"Camera 1\"", code,
+        is_for_service (path) ? "sudo " : "");
 }
 
 gboolean
@@ -158,8 +185,8 @@ qm_command_init (GStrv *args, GError **error)
   const gchar *path = (*args)[1] ? (*args)[1] : "room.ini";
   g_autoptr (QmDevices) devices = qm_devices_find ();
   g_autofree gchar *code = g_strdup_printf ("#%06u", arc4random_uniform (1000000));
-  g_autofree gchar *text =
-      qm_starter_write (devices, is_set ("WAYLAND_DISPLAY") || is_set ("DISPLAY"), code);
+  gboolean desktop = (is_set ("WAYLAND_DISPLAY") || is_set ("DISPLAY")) && !is_for_service (path);
+  g_autofree gchar *text = qm_starter_write (devices, desktop, code);
 
   if (g_str_equal (path, "-"))
     return (fputs (text, stdout) >= 0 && fflush (stdout) == 0) ||

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "ui/cli/commands.h"
+#include "ui/cli/complete.h"
 #include "ui/common/console.h"
 #include "ui/common/suggest.h"
 
@@ -81,6 +82,20 @@ run_command (const gchar *name, gchar **arguments)
   return EXIT_USAGE;
 }
 
+/* For the scripts in data/completion, and no promise to anyone else. */
+static int
+complete (GStrv words)
+{
+  if (words[0] && words[1] && !g_str_equal (words[0], "help"))
+    return qm_complete (words) ? EXIT_SUCCESS : EXIT_FAILURE;
+
+  for (guint i = 0; i < G_N_ELEMENTS (commands); i++)
+    g_print ("%s\n", commands[i].name);
+  if (words[0] && words[0][0] == '-')
+    g_print ("--help\n--version\n");
+  return EXIT_SUCCESS;
+}
+
 int
 main (int argc, char **argv)
 {
@@ -91,6 +106,8 @@ main (int argc, char **argv)
     qm_console_say ("quadmeet: name a command. Try \"quadmeet demo\", or see \"quadmeet --help\".");
     return EXIT_USAGE;
   }
+  if (g_str_equal (argv[1], "__complete"))
+    return complete (argv + 2);
   if (g_str_equal (argv[1], "--version")) {
     g_print ("quadmeet " QM_VERSION "\n");
     return EXIT_SUCCESS;

@@ -1,5 +1,6 @@
 ui_sources += files(
   'commentary.c',
+  'complete.c',
   'ctl.c',
   'demo.c',
   'devices.c',

@@ -12,6 +12,8 @@ static const gchar room_keys[] =
     "show-muted=yes\n"
     "; quad, auto, speaker, solo or sequence.\n"
     ";layout=quad\n"
+    "; Record each meeting, into the folder \"recordings\".\n"
+    ";record=meetings\n"
     "; Programs that switch the TV on and off.\n"
     ";on-start=/usr/local/bin/tv on\n"
     ";on-end=/usr/local/bin/tv off\n";
@@ -66,7 +68,7 @@ write_spare (GString *text, const gchar *what, const gchar *key, const GPtrArray
 {
   if (spare->len > 0)
     g_string_append_printf (
-        text, "\n; Other %s. Move a line to its station, without the ;\n", what);
+        text, "\n; Other %s. Move a line to its station, without the semicolon.\n", what);
   for (guint i = 0; i < spare->len; i++)
     write_device (text, key, spare->pdata[i]);
 }
@@ -134,7 +136,10 @@ write_screen (GString *text, const GPtrArray *screens, gboolean desktop)
         "\n; No screen was found. kms drives a TV with no desktop; window needs a desktop.\n"
         ";[screen tv]\n;output=kms\n");
 
-  for (guint i = 0; screens->len > 1 && i < screens->len; i++)
+  if (screens->len < 2)
+    return;
+  g_string_append (text, "; To choose a connector, use one of these in place of that line.\n");
+  for (guint i = 0; i < screens->len; i++)
     write_device (text, ";output", screens->pdata[i]);
 }
 
