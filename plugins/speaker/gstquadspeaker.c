@@ -91,6 +91,20 @@ gst_quad_speaker_set_caps (GstBaseSink *sink, GstCaps *caps)
   return gst_audio_info_from_caps (&GST_QUAD_SPEAKER (sink)->info, caps);
 }
 
+/* A file would otherwise lose its beginning while the device opens. */
+static GstFlowReturn
+gst_quad_speaker_preroll (GstBaseSink *sink, GstBuffer *buffer)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  gboolean live = FALSE;
+
+  if (gst_pad_peer_query (GST_BASE_SINK_PAD (sink), query))
+    gst_query_parse_latency (query, &live, NULL, NULL);
+  if (!live)
+    gst_quad_player_await_device (GST_QUAD_SPEAKER (sink)->player);
+  return GST_FLOW_OK;
+}
+
 static GstFlowReturn
 gst_quad_speaker_render (GstBaseSink *sink, GstBuffer *buffer)
 {
@@ -174,6 +188,7 @@ gst_quad_speaker_class_init (GstQuadSpeakerClass *klass)
   sink_class->start = gst_quad_speaker_start;
   sink_class->stop = gst_quad_speaker_stop;
   sink_class->set_caps = gst_quad_speaker_set_caps;
+  sink_class->preroll = gst_quad_speaker_preroll;
   sink_class->render = gst_quad_speaker_render;
   sink_class->wait_event = gst_quad_speaker_wait_event;
 }

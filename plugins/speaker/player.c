@@ -14,6 +14,7 @@
 #define CARD_BUFFER (6 * PERIOD)
 #define FIRST_RETRY (250 * G_TIME_SPAN_MILLISECOND)
 #define SLOWEST_RETRY (2 * G_TIME_SPAN_SECOND)
+#define OPENING_PATIENCE (500 * G_TIME_SPAN_MILLISECOND)
 #define STOPPING_PATIENCE G_TIME_SPAN_SECOND
 /* A device with no clock, such as "null", is held to this speed. No real one is as fast. */
 #define TOP_SPEED 1.004
@@ -35,6 +36,7 @@ struct GstQuadPlayer {
   GCond changed;
   gint stopping;           /* atomic, and set under the lock */
   gboolean finished;       /* guarded by the lock */
+  gboolean tried;          /* likewise */
   GstQuadBacklog *backlog; /* likewise; NULL while nothing plays */
   GstClockTime card_delay; /* likewise */
 };
@@ -109,6 +111,8 @@ set_backlog (GstQuadPlayer *self, GstQuadBacklog *backlog)
 
   g_clear_pointer (&self->backlog, gst_quad_backlog_free);
   self->backlog = backlog;
+  self->tried = TRUE;
+  g_cond_broadcast (&self->changed);
 }
 
 static gint
@@ -162,7 +166,6 @@ play (GstQuadPlayer *self, Card *card)
     if (result >= 0 && n == (gint64) buffer_blocks)
       set_state (self, STATE_CONNECTED, NULL);
   }
-  set_backlog (self, NULL);
   return result;
 }
 
@@ -203,6 +206,9 @@ run (gpointer data)
   while (!g_atomic_int_get (&self->stopping)) {
     g_autofree gchar *reason = use_card (self);
 
+    set_backlog (self, NULL);
+    if (g_atomic_int_get (&self->stopping))
+      break;
     GST_INFO_OBJECT (self->owner, "%s", reason);
     pause = self->state == STATE_LOST ? MIN (2 * pause, SLOWEST_RETRY) : FIRST_RETRY;
     set_state (self, STATE_LOST, reason);
@@ -252,6 +258,16 @@ gst_quad_player_free (GstQuadPlayer *self)
   else
     g_thread_unref (self->thread);
   g_atomic_rc_box_release_full (self, clear);
+}
+
+void
+gst_quad_player_await_device (GstQuadPlayer *self)
+{
+  gint64 deadline = g_get_monotonic_time () + OPENING_PATIENCE;
+  QM_HOLD_MUTEX (&self->lock);
+
+  while (!self->tried && g_cond_wait_until (&self->changed, &self->lock, deadline))
+    continue;
 }
 
 void

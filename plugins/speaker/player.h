@@ -25,6 +25,9 @@ GstQuadPlayer *gst_quad_player_new (
 /* Waits a second at most: a thread that hangs in the device is left to end by itself. */
 void gst_quad_player_free (GstQuadPlayer *self);
 
+/* Waits, for half a second at most, until the first attempt to open the device is over. */
+void gst_quad_player_await_device (GstQuadPlayer *self);
+
 /* Never waits for the device. While that is lost, the sound is dropped. */
 void gst_quad_player_write (
     GstQuadPlayer *self, GstBuffer *buffer, const GstAudioInfo *info, const GstSegment *segment);
