@@ -1,0 +1,1 @@
+e2e_tests += ['sound/cards', 'sound/echo', 'sound/prompts']

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ui/room/sound/capture.h"
+#include "ui/room/sound/cleaner.h"
 #include "ui/room/sound/speaker.h"
 #include "ui/room/stations/stations.h"
 
@@ -14,6 +15,7 @@ typedef struct {
   QmStation *station; /* gone already, when a reload has removed its section */
   QmSpeaker *speaker;
   QmCaptureCard *card;
+  QmCleaner *cleaner;
 } Kit;
 
 typedef struct {
@@ -26,6 +28,8 @@ typedef struct {
 
 static const QmKey keys[] = {
   { "speaker", QM_KEY_TEXT, NULL, "The sound card that plays the others, such as alsa:hw:1" },
+  { "echo-cancel", QM_KEY_BOOLEAN, "yes", "Take the speaker's sound out of the microphone's" },
+  { "noise-suppression", QM_KEY_BOOLEAN, "no", "Take steady noise out of the microphone's sound" },
   { "capture-gain", GAIN },
   { "capture-mute", MUTE },
   { "capture-control", QM_KEY_TEXT, NULL, "The card's control for those two, as amixer names it" },
@@ -83,6 +87,23 @@ configure_speaker (Sound *self, Kit *kit, const QmSettings *old, GError **error)
 }
 
 static gboolean
+configure_cleaner (Kit *kit, GError **error)
+{
+  GstPad *pad = qm_station_get_pad (kit->station, "audio");
+  gboolean echo = kit->speaker && qm_settings_get_boolean (kit->settings, "echo-cancel");
+  gboolean noise = qm_settings_get_boolean (kit->settings, "noise-suppression");
+  GstElement *speaker = echo ? qm_speaker_get_element (kit->speaker) : NULL;
+
+  if (kit->cleaner && qm_cleaner_is (kit->cleaner, pad, speaker, noise))
+    return TRUE;
+  g_clear_pointer (&kit->cleaner, qm_cleaner_free);
+  if (!pad || !(echo || noise))
+    return TRUE;
+  kit->cleaner = qm_cleaner_new (pad, speaker, noise, error);
+  return kit->cleaner != NULL;
+}
+
+static gboolean
 is_news (const QmSettings *settings, const QmSettings *old, const gchar *key)
 {
   return qm_settings_is_set (settings, key) && !(old && qm_settings_agree_on (settings, old, key));
@@ -126,6 +147,7 @@ kit_free (gpointer data)
 {
   Kit *kit = data;
 
+  g_clear_pointer (&kit->cleaner, qm_cleaner_free);
   g_clear_pointer (&kit->speaker, qm_speaker_free);
   g_clear_pointer (&kit->card, qm_capture_card_free);
   qm_settings_unref (kit->settings);
@@ -161,7 +183,7 @@ configure_station (Sound *self, const QmSettings *settings, GError **error)
 
   kit->settings = qm_settings_ref (settings);
   configure_card (self, kit, old);
-  return configure_speaker (self, kit, old, error);
+  return configure_speaker (self, kit, old, error) && configure_cleaner (kit, error);
 }
 
 static gboolean
