@@ -179,7 +179,7 @@ qm_disk_file_unref (QmDiskFile *file)
 const gchar *
 qm_disk_file_get_path (QmDiskFile *file, GTimeSpan patience)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
   gint64 due = g_get_monotonic_time () + patience;
 
   while (!file->path && !file->failure && g_cond_wait_until (&file->changed, &file->lock, due))
@@ -190,7 +190,7 @@ qm_disk_file_get_path (QmDiskFile *file, GTimeSpan patience)
 int
 qm_disk_file_get_descriptor (QmDiskFile *file)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   return file->descriptor;
 }
@@ -198,7 +198,7 @@ qm_disk_file_get_descriptor (QmDiskFile *file)
 const gchar *
 qm_disk_file_get_failure (QmDiskFile *file)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   return file->failure;
 }
@@ -206,7 +206,7 @@ qm_disk_file_get_failure (QmDiskFile *file)
 void
 qm_disk_file_close (QmDiskFile *file)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   file->closing = TRUE;
   g_cond_broadcast (&file->changed);
@@ -215,7 +215,7 @@ qm_disk_file_close (QmDiskFile *file)
 gboolean
 qm_disk_file_is_closed (QmDiskFile *file)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   return file->closed;
 }

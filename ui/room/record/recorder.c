@@ -67,7 +67,7 @@ static void
 queue_sample (GstSample *sample, gpointer data)
 {
   Track *track = data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
 
   track->in_step = (track->in_step || is_key (sample)) && track->samples.length < MAX_QUEUED &&
       GST_CLOCK_TIME_IS_VALID (time_of (sample)) && time_of (sample) > track->newest;
@@ -93,7 +93,7 @@ track_set_outlet (Track *track, QmOutlet *outlet)
 static GstClockTime
 track_get_newest (Track *track)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
 
   return track->newest;
 }
@@ -101,7 +101,7 @@ track_get_newest (Track *track)
 static gboolean
 track_is_in_step (Track *track)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
 
   return track->in_step;
 }
@@ -110,7 +110,7 @@ track_is_in_step (Track *track)
 static GstSample *
 track_pop (Track *track, GstClockTime limit)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->lock);
   GstSample *oldest = g_queue_peek_head (&track->samples);
 
   return oldest && time_of (oldest) < limit ? g_queue_pop_head (&track->samples) : NULL;
