@@ -68,6 +68,9 @@ hand_out (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Stream *stream = data;
 
+  /* Those who asked while this one was on its way need no other. */
+  if (!GST_BUFFER_FLAG_IS_SET (info->data, GST_BUFFER_FLAG_DELTA_UNIT))
+    g_atomic_int_set (&stream->wants_key_frame, FALSE);
   ask_for_key_frame (stream, pad);
 
   g_mutex_lock (&stream->lock);

@@ -4,6 +4,14 @@
 #include "ui/room/screens/player.h"
 
 static void
+check (QmRoomFile *file, const QmSettings *settings)
+{
+  if (*qm_output_get_argument (settings))
+    qm_room_file_refuse (file, settings, "output",
+        "a window takes nothing after a colon. DISPLAY or WAYLAND_DISPLAY says where it opens");
+}
+
+static void
 link_source (QmRig *rig, const gchar *name, GstElement *window, const gchar *pad)
 {
   GstElement *source = gst_element_factory_make ("appsrc", name);
@@ -55,8 +63,8 @@ open_window (QmScreen *screen, GError **error)
 
 #define DESKTOP_OUTPUT(name)                                                                       \
   {                                                                                                \
-    .scheme = (name), .is_display = TRUE, .keys = "size rate", .open = open_window,                \
-    .tune = qm_player_tune, .close = qm_player_close                                               \
+    .scheme = (name), .is_display = TRUE, .keys = "size rate", .check = check,                     \
+    .open = open_window, .tune = qm_player_tune, .close = qm_player_close                          \
   }
 
 const QmOutput qm_window_output = DESKTOP_OUTPUT ("window");

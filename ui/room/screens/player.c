@@ -92,10 +92,13 @@ play (Player *player, GError **error)
 {
   GstElement *picture = qm_branch_get_child (player->branch, "picture");
   GstElement *sound = qm_branch_get_child (player->branch, "sound");
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (picture, "src");
+  GstElement *sink = qm_branch_get_child (player->branch, "sink");
+  g_autoptr (GstPad) pad =
+      gst_element_get_static_pad (sink ? sink : picture, sink ? "sink" : "src");
 
   player->n_frames = g_new0 (gint, 1);
-  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, count_frame, player->n_frames, g_free);
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BUFFER_LIST, count_frame,
+      player->n_frames, g_free);
   player->picture = qm_tap_new (picture, player->rig.caps ? RAW_BACKLOG : QM_STREAM_BACKLOG);
   if (sound) {
     g_autoptr (QmOutlet) outlet = qm_screen_listen (player->screen);

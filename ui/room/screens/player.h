@@ -9,8 +9,10 @@ typedef struct {
   const QmSettings *settings;
   gboolean room_has_speaker;
 
-  GstElement *pipeline; /* floating, with an appsrc "picture" and perhaps one "sound" */
-  GstCaps *caps;        /* of the picture; NULL for H.264 */
+  /* Floating, with an appsrc "picture" and perhaps one "sound". Its progress is measured at the
+   * element "sink", if it has one. */
+  GstElement *pipeline;
+  GstCaps *caps; /* of the picture; NULL for H.264 */
 } QmRig;
 
 typedef struct {
