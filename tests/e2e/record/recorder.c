@@ -3,6 +3,7 @@
 #include "ui/room/record/recorder.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -333,6 +334,33 @@ has_failed (gpointer rig)
   return ((Rig *) rig)->failure != NULL;
 }
 
+static void
+test_file_cut_within_a_header_plays (Desk *desk)
+{
+  g_autoptr (Rig) whole = rig_new (desk, "whole.mp4");
+
+  feed (whole, 4 * RATE);
+  finish (whole);
+
+  g_autoptr (GBytes) bytes = desk_tool (desk, "cat whole.mp4");
+  gsize size;
+  const gchar *data = g_bytes_get_data (bytes, &size);
+  const gchar *header = memmem (data + size * 2 / 3, size / 3, "moof", 4);
+  g_autoptr (Rig) rig = rig_new (desk, "cut.mp4");
+  struct rlimit usual;
+
+  g_assert_nonnull (header);
+  feed (rig, RATE);
+  await (is_on_disk, rig);
+  getrlimit (RLIMIT_FSIZE, &usual);
+  setrlimit (RLIMIT_FSIZE, &(struct rlimit){ header - data + 50, usual.rlim_max });
+  feed (rig, 3 * RATE);
+  await (has_failed, rig);
+  setrlimit (RLIMIT_FSIZE, &usual);
+  finish (rig);
+  g_assert_cmpuint (count_frames (desk, "cut.mp4"), >, RATE);
+}
+
 static gboolean
 has_drained (gpointer data)
 {
@@ -388,5 +416,6 @@ main (int argc, char **argv)
   desk_add_test ("/recorder/unfinished-file-is-nearly-whole", test_unfinished_file_is_nearly_whole);
   desk_add_test ("/recorder/stalled-disk-is-a-failure-that-passes",
       test_stalled_disk_is_a_failure_that_passes);
+  desk_add_test ("/recorder/file-cut-within-a-header-plays", test_file_cut_within_a_header_plays);
   return g_test_run ();
 }

@@ -244,7 +244,7 @@ record_on_a_small_disk (Desk *desk, const gchar *format)
 
   g_assert_nonnull (strstr (json_object_get_string_member (fault, "reason"), "disk is full"));
   room_await (desk, "{'event':'recorded'}");
-  assert_plays (desk, seen, 1.2);
+  assert_plays (desk, seen, 0.9);
 
   g_unlink (ballast);
   room_await (desk, "{'event':'recovered','part':'recording'}");

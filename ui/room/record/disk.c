@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "ui/media/recording.h"
+#include "ui/room/record/trim.h"
 
 #define FLUSH_INTERVAL G_TIME_SPAN_SECOND
 #define MAX_NAMESAKES 100000
@@ -22,7 +23,7 @@ struct _QmDiskFile {
   GCond changed;
   int descriptor;
   gchar *path, *failure;
-  gboolean closing, closed;
+  gboolean cut_short, closing, closed;
 };
 
 static void
@@ -57,7 +58,7 @@ create (QmDiskFile *file)
   for (guint n = 1; n <= MAX_NAMESAKES; n++) {
     g_autofree gchar *path =
         n == 1 ? g_strdup (file->wanted) : g_strdup_printf ("%s-%u%s", stem, n, ending);
-    int descriptor = open (path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    int descriptor = open (path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 
     if (descriptor >= 0) {
       g_mutex_lock (&file->lock);
@@ -95,8 +96,11 @@ flush_until_closing (QmDiskFile *file)
     while (!file->closing && g_cond_wait_until (&file->changed, &file->lock, due))
       continue;
     last = file->closing;
+    gboolean needs_trim = last && file->cut_short;
     g_mutex_unlock (&file->lock);
 
+    if (needs_trim)
+      qm_trim_mp4 (file->descriptor);
     if (fdatasync (file->descriptor) != 0 && errno != EINVAL)
       fail (file, errno);
   }
@@ -201,6 +205,14 @@ qm_disk_file_get_failure (QmDiskFile *file)
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   return file->failure;
+}
+
+void
+qm_disk_file_mark_cut_short (QmDiskFile *file)
+{
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+
+  file->cut_short = TRUE;
 }
 
 void

@@ -19,6 +19,9 @@ int qm_disk_file_get_descriptor (QmDiskFile *file);
 /* Why it could not be made or flushed, or NULL. */
 const gchar *qm_disk_file_get_failure (QmDiskFile *file);
 
+/* A write has failed, so that the end of the file must be tidied when it closes. */
+void qm_disk_file_mark_cut_short (QmDiskFile *file);
+
 /* Does not wait. A file that is still empty is removed. */
 void qm_disk_file_close (QmDiskFile *file);
 gboolean qm_disk_file_is_closed (QmDiskFile *file);

@@ -50,6 +50,7 @@ on_message (GstMessage *message, gpointer data)
 
     gst_message_parse_error (message, &error, NULL);
     fail (reel, reason ? reason : error->message);
+    qm_disk_file_mark_cut_short (reel->file);
   }
   if (GST_MESSAGE_TYPE (message) & (GST_MESSAGE_ERROR | GST_MESSAGE_EOS))
     g_clear_pointer (&reel->branch, qm_branch_free);
