@@ -34,7 +34,7 @@ static const struct {
 static gint
 configure (QmPcm *pcm, guint period, guint buffer)
 {
-  g_autofree snd_pcm_hw_params_t *params = g_malloc0 (snd_pcm_hw_params_sizeof ());
+  snd_pcm_hw_params_t *params = g_malloc0 (snd_pcm_hw_params_sizeof ());
   snd_pcm_t *handle = pcm->handle;
   guint rate = 48000, channels = 2, sample = 0;
   snd_pcm_uframes_t buffer_frames = 0;
@@ -60,6 +60,7 @@ configure (QmPcm *pcm, guint period, guint buffer)
   if (result >= 0)
     result = snd_pcm_hw_params_get_buffer_size (params, &buffer_frames);
 
+  g_free (params);
   pcm->format = (QmPcmFormat){ samples[sample].name, rate, channels, buffer_frames };
   return result;
 }

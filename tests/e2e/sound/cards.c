@@ -29,9 +29,10 @@ start_dialling (Desk *desk, const gchar *keys)
 static void
 dial_until (Desk *desk, const gchar *keys, const gchar *event)
 {
-  g_autoptr (TestPipeline) dialler = start_dialling (desk, keys);
+  TestPipeline *dialler = start_dialling (desk, keys);
 
   room_await (desk, event);
+  test_pipeline_free (dialler);
 }
 
 /* The microphone and the speaker each have such an event, in either order. */

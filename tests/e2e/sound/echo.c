@@ -62,7 +62,7 @@ add_noise (TestSound *sound, gdouble rms)
     sound->samples[i] += rms * sqrt (3) * g_rand_double_range (random, -1, 1);
 }
 
-/* The direct sound, and as much energy again in 200 reflections that die by 60 dB in 0.3 s. */
+/* The direct sound, and as much energy again in 60 reflections that die by 60 dB in 0.3 s. */
 static TestSound *
 reverberate (const Room *room, const TestSound *played)
 {
@@ -70,11 +70,11 @@ reverberate (const Room *room, const TestSound *played)
   TestSound *echo = test_sound_new (RATE, (gdouble) played->length / RATE);
 
   test_sound_add (echo, room->delay, played, 1);
-  for (guint i = 0; i < 200; i++) {
+  for (guint i = 0; i < 60; i++) {
     gdouble later = g_rand_double_range (random, 0.002, 0.3);
     gdouble sign = g_rand_boolean (random) ? 1 : -1;
 
-    test_sound_add (echo, room->delay + later, played, sign * 0.27 * pow (1000, -later / 0.3));
+    test_sound_add (echo, room->delay + later, played, sign * 0.49 * pow (1000, -later / 0.3));
   }
   return echo;
 }

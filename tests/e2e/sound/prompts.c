@@ -25,7 +25,7 @@ static void
 on_sample (GstSample *sample, gpointer data)
 {
   Guest *guest = data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&guest->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&guest->lock);
   GstMapInfo map;
 
   g_assert_true (gst_buffer_map (gst_sample_get_buffer (sample), &map, GST_MAP_READ));
@@ -56,7 +56,7 @@ guest_clear (Guest *guest)
 static guint
 count_heard (Guest *guest)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&guest->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&guest->lock);
 
   return guest->heard->len;
 }
@@ -75,7 +75,7 @@ listen_for (Guest *guest, gdouble duration)
   guest->wanted = count_heard (guest) + (guint) (duration * RATE);
   g_assert_true (qm_wait_until (has_heard_enough, guest, GST_TIME_AS_USECONDS (TEST_PATIENCE)));
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&guest->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&guest->lock);
   TestSound *sound = test_sound_new (RATE, (gdouble) guest->heard->len / RATE + 0.001);
 
   for (guint i = 0, n = 0; i < guest->heard->len; i++) {

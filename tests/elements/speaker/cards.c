@@ -90,7 +90,7 @@ test_cards_await_tone (const gchar *device, gdouble frequency, gdouble amplitude
 {
   gint64 deadline = g_get_monotonic_time () + GST_TIME_AS_USECONDS (TEST_PATIENCE);
   TestSound *sound = test_sound_new (RATE, 0.1);
-  g_autofree gint16 *stereo = g_new0 (gint16, 2 * sound->length);
+  gint16 *stereo = g_new0 (gint16, 2 * sound->length);
   g_autoptr (QmPcm) pcm = NULL;
 
   while (qm_pcm_open (&pcm, device, QM_PCM_CAPTURE, 10000, 500000) < 0) {
@@ -104,5 +104,6 @@ test_cards_await_tone (const gchar *device, gdouble frequency, gdouble amplitude
     for (gsize i = 0; i < sound->length; i++)
       sound->samples[i] = stereo[2 * i] / 32768.0f;
   }
+  g_free (stereo);
   return sound;
 }

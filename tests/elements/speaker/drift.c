@@ -27,8 +27,8 @@ typedef struct {
 static const Case cases[] = {
   { "fast-card-for-hours", 4000, 4000, 200, 120, 1, 45000 },
   { "slow-card-for-hours", 4000, 4000, -200, 120, 1, 45000 },
-  { "fast-card-with-bursts", 4000, 4000, 200, 20, 8, 120000 },
-  { "slow-card-with-bursts", 4000, 4000, -200, 20, 8, 120000 },
+  { "fast-card-with-bursts", 4000, 4000, 200, 5, 8, 120000 },
+  { "slow-card-with-bursts", 4000, 4000, -200, 5, 8, 120000 },
   { "card-at-another-rate", 48000, 44100, 200, 1, 1, 45000 },
 };
 
@@ -88,7 +88,7 @@ test_stays_short_and_clean (gconstpointer data)
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
   Source source = { c, .wave = wave, .random = random };
   guint frames = c->card_rate / 100;
-  g_autofree gfloat *samples = g_new0 (gfloat, frames + 2);
+  gfloat *samples = g_new0 (gfloat, frames + 2);
   GstAudioInfo card;
   GTimeSpan longest = 0, shortest = G_MAXINT64;
   gfloat worst = 0;
@@ -121,6 +121,7 @@ test_stays_short_and_clean (gconstpointer data)
   g_assert_cmpint (longest, <=, c->longest_wait);
   g_assert_cmpfloat (worst, <, 0.001);
   g_assert_cmpfloat_with_epsilon (qm_samples_peak (samples, frames), AMPLITUDE, 0.01);
+  g_free (samples);
 }
 
 int

@@ -103,7 +103,7 @@ test_takes_the_format_that_the_device_offers (void)
       "  0 { slave s; channel 0 } 1 { slave s; channel 1 }"
       "  2 { slave s; channel 2 } 3 { slave s; channel 3 } } } } }",
       path);
-  g_autoptr (TestCards) cards = test_cards_new (folder, device);
+  G_GNUC_UNUSED g_autoptr (TestCards) cards = test_cards_new (folder, device);
   g_autoptr (TestPipeline) pipeline =
       test_pipeline_new ("audiotestsrc freq=440 volume=0.2 samplesperbuffer=800 num-buffers=10 ! "
                          "audio/x-raw,format=U8,rate=8000 ! quadspeaker device=odd");

@@ -31,6 +31,29 @@ discard (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
   return GST_PAD_PROBE_DROP;
 }
 
+static GstPadProbeReturn
+keep_query (GstPad *pad, GstPadProbeInfo *info, gpointer query)
+{
+  gst_query_replace (query, info->data);
+  return GST_PAD_PROBE_HANDLED;
+}
+
+/* webrtcechoprobe gives nothing until it knows the latency. It then makes a query, which the one in
+ * GStreamer 1.22 never frees. */
+static void
+tell_latency (GstElement *probe)
+{
+  g_autoptr (GstPad) source = gst_element_get_static_pad (probe, "src");
+  g_autoptr (GstQuery) query = NULL;
+  gulong id =
+      gst_pad_add_probe (source, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM, keep_query, &query, NULL);
+
+  gst_pad_send_event (source, gst_event_new_latency (0));
+  gst_pad_remove_probe (source, id);
+  if (query && GST_MINI_OBJECT_REFCOUNT_VALUE (query) > 1)
+    gst_query_unref (query);
+}
+
 /* Starts a stream into @element, and returns its sink pad. What comes out goes to @take. */
 static GstPad *
 open_stream (QmDsp *dsp, GstElement *element, GstPadProbeCallback take)
@@ -45,8 +68,6 @@ open_stream (QmDsp *dsp, GstElement *element, GstPadProbeCallback take)
   gst_pad_send_event (sink, gst_event_new_stream_start (GST_OBJECT_NAME (element)));
   gst_pad_send_event (sink, gst_event_new_caps (caps));
   gst_pad_send_event (sink, gst_event_new_segment (&segment));
-  /* The probe gives nothing until it knows the latency. */
-  gst_pad_send_event (source, gst_event_new_latency (0));
   return sink;
 }
 
@@ -68,8 +89,10 @@ qm_dsp_new (gboolean cancel_echo, gboolean suppress_noise, GError **error)
   gst_element_set_state (bin, GST_STATE_PLAYING);
   dsp->delay = BASE_DELAY + (cancel_echo ? ECHO_DELAY : 0) + (suppress_noise ? NOISE_DELAY : 0);
   dsp->bin = g_steal_pointer (&bin);
-  if (cancel_echo)
+  if (cancel_echo) {
     dsp->played = open_stream (dsp, probe, discard);
+    tell_latency (probe);
+  }
   dsp->heard = open_stream (dsp, processor, keep_result);
   return dsp;
 }

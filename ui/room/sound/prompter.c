@@ -95,7 +95,7 @@ static GstPadProbeReturn
 on_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   QmPrompter *prompter = data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&prompter->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&prompter->lock);
   GstMapInfo map;
 
   if (g_queue_is_empty (&prompter->waiting))
@@ -137,7 +137,7 @@ qm_prompter_free (QmPrompter *prompter)
 gboolean
 qm_prompter_queue (QmPrompter *prompter, GBytes *sound, QmPromptDoneFunc on_done, gpointer data)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&prompter->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&prompter->lock);
 
   if (prompter->waiting.length >= QM_PROMPTER_MAX_WAITING)
     return FALSE;
@@ -152,7 +152,7 @@ qm_prompter_queue (QmPrompter *prompter, GBytes *sound, QmPromptDoneFunc on_done
 void
 qm_prompter_interrupt (QmPrompter *prompter)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&prompter->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&prompter->lock);
   Prompt *first = g_queue_peek_head (&prompter->waiting);
   Prompt *playing = first && first->next > 0 ? g_queue_pop_head (&prompter->waiting) : NULL;
 
