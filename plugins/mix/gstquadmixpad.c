@@ -437,7 +437,8 @@ gst_quad_mix_pad_constructed (GObject *object)
   G_OBJECT_CLASS (gst_quad_mix_pad_parent_class)->constructed (object);
   if (name && g_str_has_prefix (name, "sink_"))
     self->number = g_ascii_strtoull (name + strlen ("sink_"), NULL, 10);
-  g_object_set (self, "emit-signals", TRUE, NULL);
+  /* Or the base class would keep a lost camera's last buffer, and with it the device open. */
+  g_object_set (self, "emit-signals", TRUE, "max-last-buffer-repeat", (guint64) 0, NULL);
   g_signal_connect (self, "buffer-consumed", G_CALLBACK (on_buffer_consumed), NULL);
 }
 
