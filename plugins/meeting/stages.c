@@ -9,6 +9,7 @@
 #define CAMERA_QUEUE_TIME (2 * GST_SECOND)
 #define CAMERA_QUEUE_BYTES (32 * MEBIBYTE)
 #define SCREEN_QUEUE_TIME (100 * GST_MSECOND)
+#define MAX_STALE_FRAMES 60
 /* What a live queue holds beyond the pipeline's latency. */
 #define LIVE_SLACK (300 * GST_MSECOND)
 
@@ -16,7 +17,7 @@ const gchar *
 gst_quad_stages_find_missing (void)
 {
   static const gchar *const needed[] = { "audioconvert", "audioresample", "capsfilter", "jpegdec",
-    "queue", "tee", "videoconvert", "videoscale" };
+    "queue", "tee", "videoconvert" };
 
   for (guint i = 0; i < G_N_ELEMENTS (needed); i++) {
     g_autoptr (GstElementFactory) factory = gst_element_factory_find (needed[i]);
@@ -93,12 +94,51 @@ output_stage_new (const gchar *description, GstClockTime time)
   return stage;
 }
 
+static gboolean
+keep_refused_caps (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  gboolean is_sticky = GST_EVENT_IS_STICKY (event);
+
+  return gst_pad_event_default (pad, parent, event) || is_sticky;
+}
+
+static gboolean
+accept_any_caps (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
+    return gst_pad_query_default (pad, parent, query);
+  gst_query_set_accept_caps_result (query, TRUE);
+  return TRUE;
+}
+
+/* When a view is linked while playing, frames of its old format are still on their way. Only a
+ * refusal that outlasts them is an error. */
+static GstFlowReturn
+drop_stale_frames (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  GstFlowReturn flow = gst_proxy_pad_chain_default (pad, parent, buffer);
+  guint *n_refused = pad->chaindata;
+
+  *n_refused = flow == GST_FLOW_NOT_NEGOTIATED ? *n_refused + 1 : 0;
+  return *n_refused > 0 && *n_refused <= MAX_STALE_FRAMES ? GST_FLOW_OK : flow;
+}
+
 GstElement *
 gst_quad_screen_stage_new (void)
 {
-  /* The mixer makes the size that is asked for. The scaler is for frames already on their way when
-   * that changes. */
-  return output_stage_new ("queue name=queue ! videoconvert ! videoscale", SCREEN_QUEUE_TIME);
+  GstElement *stage = output_stage_new ("queue name=queue", SCREEN_QUEUE_TIME);
+  GstElement *converter = gst_parse_bin_from_description ("videoconvert", TRUE, NULL);
+  GstPad *entrance = converter->sinkpads->data;
+  g_autoptr (GstPad) queued = gst_ghost_pad_get_target (stage->srcpads->data);
+
+  gst_bin_add (GST_BIN (stage), converter);
+  gst_ghost_pad_set_target (stage->srcpads->data, converter->srcpads->data);
+  gst_pad_link (queued, entrance);
+
+  gst_pad_set_query_function (entrance, accept_any_caps);
+  gst_pad_set_event_function (entrance, keep_refused_caps);
+  gst_pad_set_chain_function_full (entrance, drop_stale_frames, g_new0 (guint, 1), g_free);
+  return stage;
 }
 
 GstElement *

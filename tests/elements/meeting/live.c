@@ -207,6 +207,22 @@ test_late_view_starts_at_the_present (void)
   test_wait_for_stations (pipeline, "late", "2...");
 }
 
+/* A view starts at its default rate, in the moment before it is linked. */
+static void
+test_late_view_may_have_another_rate (void)
+{
+  g_autoptr (TestPipeline) pipeline = play_empty_meeting ();
+
+  plug_station (pipeline, 2);
+  for (guint i = 0; i < 10; i++) {
+    plug (pipeline, "view_0",
+        "appsink name=late async=false caps=\"" TEST_SMALL_VIDEO ",framerate=50/1\"");
+    test_wait_for_stations (pipeline, "late", "2...");
+    unplug (pipeline, "view_0");
+  }
+  test_wait_for_stations (pipeline, "video", "2...");
+}
+
 static void
 test_200_joins_and_leaves (void)
 {
@@ -255,6 +271,8 @@ main (int argc, char **argv)
       "/meeting/stalled-output-holds-up-nothing", test_stalled_output_holds_up_nothing);
   g_test_add_func (
       "/meeting/late-view-starts-at-the-present", test_late_view_starts_at_the_present);
+  g_test_add_func (
+      "/meeting/late-view-may-have-another-rate", test_late_view_may_have_another_rate);
   g_test_add_func ("/meeting/200-joins-and-leaves", test_200_joins_and_leaves);
   return g_test_run ();
 }
