@@ -36,15 +36,24 @@ gst_quad_frame_allocator_init (GstQuadFrameAllocator *self)
 {
 }
 
+/* One for good, like GStreamer's own. */
+static gpointer
+make_allocator (gpointer unused)
+{
+  GstObject *allocator =
+      gst_object_ref_sink (g_object_new (gst_quad_frame_allocator_get_type (), NULL));
+
+  GST_OBJECT_FLAG_SET (allocator, GST_OBJECT_FLAG_MAY_BE_LEAKED);
+  return allocator;
+}
+
 void
 qm_mix_choose_memory (GstQuery *query)
 {
-  if (gst_query_get_n_allocation_params (query) > 0)
-    return;
+  static GOnce once = G_ONCE_INIT;
 
-  g_autoptr (GstAllocator) allocator =
-      gst_object_ref_sink (g_object_new (gst_quad_frame_allocator_get_type (), NULL));
-
-  gst_query_add_allocation_param (
-      query, allocator, &(GstAllocationParams){ .align = CACHE_LINE - 1 });
+  if (gst_query_get_n_allocation_params (query) == 0) {
+    gst_query_add_allocation_param (query, g_once (&once, make_allocator, NULL),
+        &(GstAllocationParams){ .align = CACHE_LINE - 1 });
+  }
 }
