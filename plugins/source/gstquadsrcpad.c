@@ -221,8 +221,12 @@ push_next (gpointer data)
     negotiate (self, item.caps);
     if (self->media == GST_QUAD_MEDIA_VIDEO && !self->peer_reads_strides)
       remove_padding (&item);
-    if (gst_pad_push (GST_PAD (self), g_steal_pointer (&item.buffer)) == GST_FLOW_NOT_NEGOTIATED)
+    GstFlowReturn flow = gst_pad_push (GST_PAD (self), g_steal_pointer (&item.buffer));
+
+    if (flow == GST_FLOW_NOT_NEGOTIATED)
       warn_of_refusal (self);
+    else if (flow == GST_FLOW_EOS && !GST_PAD_IS_EOS (self))
+      gst_pad_push_event (GST_PAD (self), gst_event_new_eos ());
     clear_item (&item);
   } else if (!self->ended) {
     self->ended = TRUE;
