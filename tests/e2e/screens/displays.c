@@ -2,8 +2,8 @@
 
 #include <signal.h>
 
-#include "tests/e2e/screens/desktop.h"
 #include "tests/e2e/screens/screens.h"
+#include "tests/helpers/desktop.h"
 
 #define NO_TV "output=kms:No-Such-1\n"
 

@@ -10,7 +10,7 @@
   "[station " name "]\nvideo=" ROOM_CAMERA (color) "\naudio=" ROOM_MICROPHONE (tone) "\n"
 #define ANN_AND_BOB STATION ("Ann", RED, ANN_TONE) STATION ("Bob", BLUE, BOB_TONE)
 /* Ann is in seat 1, and Bob in seat 2. */
-#define OPEN_ROOM "[room]\ncode=\nchime=no\n" ANN_AND_BOB
+#define OPEN_ROOM "[room]\ncode=\n" ANN_AND_BOB
 #define SMALL "size=160x90\nrate=10\n"
 
 #define BLACK 0x000000
