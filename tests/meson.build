@@ -4,8 +4,8 @@ element_tests = []
 e2e_tests = []
 
 subdir('helpers')
-foreach area : ['audio', 'devices', 'dtmf', 'input', 'layout', 'meeting', 'output', 'picture',
-    'readout', 'settings']
+foreach area : ['attendant', 'audio', 'devices', 'dtmf', 'input', 'layout', 'media', 'meeting',
+    'output', 'picture', 'readout', 'settings']
   subdir('unit' / area)
 endforeach
 foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'source', 'speaker']

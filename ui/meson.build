@@ -12,6 +12,7 @@ subdir('demo')
 subdir('devices')
 subdir('media')
 subdir('room')
+subdir('phone')
 subdir('settings')
 
 feature_calls = []

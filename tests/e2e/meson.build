@@ -1,3 +1,4 @@
-foreach area : ['board', 'devices', 'launch', 'program', 'record', 'room', 'screens', 'sound']
+foreach area : ['attendant', 'board', 'devices', 'launch', 'line', 'media', 'phones', 'program',
+    'record', 'room', 'screens', 'sound']
   subdir(area)
 endforeach

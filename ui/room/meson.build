@@ -11,6 +11,7 @@ room_features += ['meeting', 'views', 'relay']
 
 # First, so that a room that is running already is noticed before any file is made.
 subdir('control')
+subdir('door')
 subdir('stations')
 subdir('sound')
 subdir('screens')
