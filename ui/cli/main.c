@@ -101,6 +101,8 @@ main (int argc, char **argv)
 {
   setlocale (LC_ALL, "");
   g_set_prgname ("quadmeet");
+  /* Otherwise v4l2src 1.22.0 leaks its pool, which holds the device open, each time it stops. */
+  g_setenv ("GST_V4L2_FORCE_DRAIN", "1", FALSE);
 
   if (argc < 2) {
     qm_console_say ("quadmeet: name a command. Try \"quadmeet demo\", or see \"quadmeet --help\".");
