@@ -1,6 +1,7 @@
 #include "ui/media/window.h"
 
 #include <X11/Xlib.h>
+#include <gio/gunixsocketaddress.h>
 
 #include "ui/media/elements.h"
 
@@ -30,6 +31,7 @@ struct _QmWindow {
   GstElement *screen;
   GstElement *speaker;
   gboolean fills_x_screen;
+  GSocket *compositor; /* an idle connection of our own, or NULL */
 
   gint speaker_failed; /* atomic */
 };
@@ -106,14 +108,15 @@ fill_x_screen (Window window)
 static void
 qm_window_handle_message (GstBin *bin, GstMessage *message)
 {
+  QmWindow *self = QM_WINDOW (bin);
   guint64 handle;
 
-  if (QM_WINDOW (bin)->fills_x_screen && gst_message_has_name (message, "have-window-handle") &&
+  if (self->fills_x_screen && gst_message_has_name (message, "have-window-handle") &&
       gst_structure_get_uint64 (gst_message_get_structure (message), "window-handle", &handle))
     fill_x_screen (handle);
 
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
-    GstMessage *softer = soften_error (QM_WINDOW (bin), message);
+    GstMessage *softer = soften_error (self, message);
 
     if (softer)
       gst_message_take (&message, softer);
@@ -122,8 +125,16 @@ qm_window_handle_message (GstBin *bin, GstMessage *message)
 }
 
 static void
+qm_window_finalize (GObject *object)
+{
+  g_clear_object (&QM_WINDOW (object)->compositor);
+  G_OBJECT_CLASS (qm_window_parent_class)->finalize (object);
+}
+
+static void
 qm_window_class_init (QmWindowClass *klass)
 {
+  G_OBJECT_CLASS (klass)->finalize = qm_window_finalize;
   GST_BIN_CLASS (klass)->handle_message = qm_window_handle_message;
 }
 
@@ -177,6 +188,25 @@ lead_to (QmWindow *self, GstElement *sink, const gchar *pad_name, const gchar *d
   return TRUE;
 }
 
+static gboolean
+is_made_of (QmWindow *self, const gchar *factory)
+{
+  return g_str_equal (GST_OBJECT_NAME (gst_element_get_factory (self->screen)), factory);
+}
+
+/* waylandsink goes on taking frames when its compositor has gone, and says nothing. */
+static GSocket *
+connect_to_compositor (void)
+{
+  g_autofree gchar *path =
+      g_canonicalize_filename (g_getenv ("WAYLAND_DISPLAY"), g_get_user_runtime_dir ());
+  g_autoptr (GSocketAddress) address = g_unix_socket_address_new (path);
+  g_autoptr (GSocket) socket = g_socket_new (G_SOCKET_FAMILY_UNIX, G_SOCKET_TYPE_STREAM, 0, NULL);
+
+  return socket && g_socket_connect (socket, address, NULL, NULL) ? g_steal_pointer (&socket)
+                                                                  : NULL;
+}
+
 GstElement *
 qm_window_add (GstBin *bin, GError **error)
 {
@@ -189,6 +219,8 @@ qm_window_add (GstBin *bin, GError **error)
   }
   if (!lead_to (self, self->screen, "video", VIDEO_CHAIN, error))
     return NULL;
+  if (is_made_of (self, "waylandsink"))
+    self->compositor = connect_to_compositor ();
   gst_bin_add (bin, GST_ELEMENT (self));
   return GST_ELEMENT (self);
 }
@@ -212,10 +244,10 @@ qm_window_add_speaker (QmWindow *self, GError **error)
   return TRUE;
 }
 
-static gboolean
-is_made_of (QmWindow *self, const gchar *factory)
+gboolean
+qm_window_has_lost_compositor (QmWindow *self)
 {
-  return g_str_equal (GST_OBJECT_NAME (gst_element_get_factory (self->screen)), factory);
+  return self->compositor && g_socket_condition_check (self->compositor, G_IO_HUP) != 0;
 }
 
 const gchar *
@@ -234,6 +266,7 @@ void
 qm_window_fill_screen (QmWindow *self, gint *width, gint *height)
 {
   if (is_made_of (self, "waylandsink")) {
+    /* GStreamer 1.22 logs a failed assertion here, but a later request leaves it out of place. */
     g_object_set (self->screen, "fullscreen", TRUE, NULL);
     return;
   }

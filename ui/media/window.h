@@ -18,6 +18,9 @@ GstElement *qm_window_add (GstBin *bin, GError **error);
 /* Gives the window the pad "audio". */
 gboolean qm_window_add_speaker (QmWindow *self, GError **error);
 
+/* Whether it is a Wayland window whose desktop has gone. Does not block. */
+gboolean qm_window_has_lost_compositor (QmWindow *self);
+
 /* These three come before the window plays. */
 
 /* The pixel format that it shows without converting. */

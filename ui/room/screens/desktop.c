@@ -3,6 +3,8 @@
 #include "ui/media/window.h"
 #include "ui/room/screens/player.h"
 
+#define WINDOW "quadmeet-window"
+
 static void
 check (QmRoomFile *file, const QmSettings *settings)
 {
@@ -32,6 +34,7 @@ build (QmRig *rig, GError **error)
 
   if (!window)
     return FALSE;
+  g_object_set_data (G_OBJECT (rig->pipeline), WINDOW, window);
   if (fullscreen) {
     gint width = 1920, height = 1080;
 
@@ -52,10 +55,19 @@ build (QmRig *rig, GError **error)
   return TRUE;
 }
 
+static gboolean
+is_seen (GstElement *pipeline, GError **error)
+{
+  if (!qm_window_has_lost_compositor (g_object_get_data (G_OBJECT (pipeline), WINDOW)))
+    return TRUE;
+  g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "the desktop has gone");
+  return FALSE;
+}
+
 static gpointer
 open_window (QmScreen *screen, GError **error)
 {
-  static const QmPlayerSpec spec = { build };
+  static const QmPlayerSpec spec = { build, is_seen };
 
   qm_window_outlive_x_server ();
   return qm_player_open (screen, &spec);

@@ -25,8 +25,8 @@ typedef struct {
 
 /* For a QmOutput's open, tune and close. */
 gpointer qm_player_open (QmScreen *screen, const QmPlayerSpec *spec);
-gboolean qm_player_tune (gpointer player, GError **error);
-void qm_player_close (gpointer player);
+gboolean qm_player_tune (gpointer data, GError **error);
+void qm_player_close (gpointer data);
 
 /* From the appsrc "sound" to AAC. */
 #define QM_AAC_CHAIN "appsrc name=sound ! audioconvert ! avenc_aac bitrate=96000 aac-coder=fast"
