@@ -5,6 +5,7 @@ ui_sources += files(
   'elements.c',
   'encoder.c',
   'feed.c',
+  'inlet.c',
   'outlet.c',
   'probe.c',
   'recording.c',

@@ -1,0 +1,98 @@
+#include "ui/media/inlet.h"
+
+#include <gst/app/app.h>
+
+#define AUDIO_LATENCY (20 * GST_MSECOND)
+#define VIDEO_LATENCY (GST_SECOND / 30)
+#define MAX_AUDIO_BUFFERS 20
+#define MAX_VIDEO_BUFFERS 4
+/* Sound that starts this close to the end of the last goes on from it. */
+#define SEAM (10 * GST_MSECOND)
+
+struct _QmInlet {
+  QmStation *station;
+  GstElement *equipment; /* the room's */
+  GstAppSrc *source;     /* the equipment's */
+  gboolean is_audio;
+  QmOutlet *outlet;
+
+  GstClockTime end; /* of the last buffer; the outlet's thread only */
+};
+
+/* Decoders flag what follows a lost packet even if they have filled the hole, and the mixer would
+ * fade there. */
+static gboolean
+is_mended (QmInlet *inlet, GstBuffer *buffer)
+{
+  return inlet->is_audio && GST_BUFFER_IS_DISCONT (buffer) &&
+      ABS (GST_CLOCK_DIFF (inlet->end, GST_BUFFER_PTS (buffer))) < (GstClockTimeDiff) SEAM;
+}
+
+static void
+take_sample (GstSample *sample, gpointer data)
+{
+  QmInlet *inlet = data;
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+
+  if (!GST_BUFFER_PTS_IS_VALID (buffer))
+    return;
+  if (is_mended (inlet, buffer)) {
+    GstBuffer *seamless = gst_buffer_copy (buffer);
+
+    GST_BUFFER_FLAG_UNSET (seamless, GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC);
+    gst_app_src_set_caps (inlet->source, gst_sample_get_caps (sample));
+    gst_app_src_push_buffer (inlet->source, seamless);
+  } else {
+    gst_app_src_push_sample (inlet->source, sample);
+  }
+  inlet->end = GST_BUFFER_PTS (buffer);
+  if (GST_BUFFER_DURATION_IS_VALID (buffer))
+    inlet->end += GST_BUFFER_DURATION (buffer);
+}
+
+static GstElement *
+make_source (gboolean is_audio)
+{
+  GstElement *source = gst_element_factory_make ("appsrc", NULL);
+
+  g_object_set (source, "is-live", TRUE, "format", GST_FORMAT_TIME, "emit-signals", FALSE,
+      "min-latency", (gint64) (is_audio ? AUDIO_LATENCY : VIDEO_LATENCY), "max-latency",
+      (gint64) -1, "leaky-type", GST_APP_LEAKY_TYPE_DOWNSTREAM, "max-bytes", (guint64) 0,
+      "max-buffers", (guint64) (is_audio ? MAX_AUDIO_BUFFERS : MAX_VIDEO_BUFFERS), NULL);
+  return source;
+}
+
+QmInlet *
+qm_inlet_new (QmStation *station, const gchar *track)
+{
+  QmInlet *inlet = g_new (QmInlet, 1);
+  gboolean is_audio = g_str_equal (track, "audio");
+  GstElement *source = make_source (is_audio);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, "src");
+
+  *inlet = (QmInlet){ station, gst_bin_new (NULL), GST_APP_SRC (source), is_audio };
+  gst_bin_add (GST_BIN (inlet->equipment), source);
+  gst_element_add_pad (inlet->equipment, gst_ghost_pad_new (track, pad));
+  qm_station_equip (station, NULL, inlet->equipment, NULL, NULL);
+  return inlet;
+}
+
+void
+qm_inlet_set_outlet (QmInlet *inlet, QmOutlet *outlet)
+{
+  if (outlet == inlet->outlet)
+    return;
+  if (inlet->outlet)
+    qm_outlet_unsubscribe (inlet->outlet, take_sample, inlet);
+  g_set_object (&inlet->outlet, outlet);
+  if (outlet)
+    qm_outlet_subscribe (outlet, take_sample, inlet);
+}
+
+void
+qm_inlet_free (QmInlet *inlet)
+{
+  qm_inlet_set_outlet (inlet, NULL);
+  qm_station_equip (inlet->station, inlet->equipment, NULL, NULL, NULL);
+  g_free (inlet);
+}
