@@ -49,7 +49,7 @@ encoder_free (gpointer data)
 }
 
 QmOutlet *
-qm_encoder_new (QmOutlet *raw, QmCodec codec, gint bitrate, GError **error)
+qm_video_encoder_new (QmOutlet *raw, QmCodec codec, gint bitrate, GError **error)
 {
   g_autofree gchar *chain = describe (codec, bitrate);
   GstElement *pipeline = qm_elements_parse (error,

@@ -11,4 +11,4 @@ typedef enum {
 
 /* @raw is I420, and @bitrate in kbit/s. No frame is held back, and a key frame comes at least every
  * 60 frames. The encoder lives as long as the outlet that is returned. */
-QmOutlet *qm_encoder_new (QmOutlet *raw, QmCodec codec, gint bitrate, GError **error);
+QmOutlet *qm_video_encoder_new (QmOutlet *raw, QmCodec codec, gint bitrate, GError **error);

@@ -124,8 +124,9 @@ qm_room_watch_encoded (QmRoom *room, const gchar *view, const QmEncoding *encodi
   g_autoptr (GstCaps) caps = qm_view_caps_new ("I420", width, height, rate);
   g_autoptr (QmOutlet) raw = qm_room_watch (room, view, caps, error);
 
-  return raw ? remember_outlet (self, key, qm_encoder_new (raw, encoding->codec, bitrate, error))
-             : NULL;
+  return raw
+      ? remember_outlet (self, key, qm_video_encoder_new (raw, encoding->codec, bitrate, error))
+      : NULL;
 }
 
 GstCaps *
