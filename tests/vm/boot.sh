@@ -7,6 +7,7 @@
 # leaves, such as its kernel's log and its last screen, is in BUILD-FOLDER/vm/COMMAND.
 set -euo pipefail
 
+caller=$PWD
 here=$(cd "$(dirname "$0")" && pwd)
 checkout=$(cd "$here/../.." && pwd)
 build=$(cd "$1" && pwd)
@@ -30,7 +31,7 @@ printf '%s\n' "$build" >root/build
 {
   printf 'export %q\n' "G_TEST_SRCDIR=$checkout" "G_TEST_BUILDDIR=$build" \
     "GST_PLUGIN_PATH=$build/plugins" "GST_REGISTRY=$build/tests/registry.bin" GST_REGISTRY_UPDATE=no
-  printf 'cd %q && exec' "$checkout"
+  printf 'cd %q && exec' "$caller"
   printf ' %q' "$@"
 } >root/command
 (cd root && find . | ./busybox cpio -o -H newc -R 0:0 2>/dev/null) >initramfs
