@@ -85,13 +85,30 @@ gst_quad_audio_convert_get_frames (GstQuadAudioConvert *self, gsize in_frames)
                          : in_frames;
 }
 
+/* GstAudioConverter claims to take NULL for silence, but then leaves some of its output unset. */
+static void
+convert_silence (GstQuadAudioConvert *self, gsize in_frames, gpointer out, gsize out_frames)
+{
+  gpointer silence = g_malloc_n (in_frames, self->from.bpf);
+  gpointer *planes = g_new (gpointer, self->from.channels);
+
+  gst_audio_format_info_fill_silence (self->from.finfo, silence, in_frames * self->from.bpf);
+  for (gint i = 0; i < self->from.channels; i++)
+    planes[i] = silence;
+  gst_audio_converter_samples (self->converter, 0, planes, in_frames, &out, out_frames);
+  g_free (planes);
+  g_free (silence);
+}
+
 void
 gst_quad_audio_convert_run (
     GstQuadAudioConvert *self, gpointer *planes, gsize in_frames, gpointer out)
 {
   gsize out_frames = gst_quad_audio_convert_get_frames (self, in_frames);
 
-  if (self->converter)
+  if (self->converter && !planes)
+    convert_silence (self, in_frames, out, out_frames);
+  else if (self->converter)
     gst_audio_converter_samples (self->converter, 0, planes, in_frames, &out, out_frames);
   else if (!planes)
     memset (out, 0, in_frames * self->to.bpf);
