@@ -1,0 +1,32 @@
+/* Renumbers a caller's audio packets as one unbroken stream, for the jitter buffer.
+ *
+ * A PBX that switches between sources lets the SSRC, sequence or timestamps jump, in any
+ * combination. And events and comfort noise use up sequence numbers, which would pass for loss. */
+
+#pragma once
+
+#include <glib.h>
+
+typedef struct {
+  guint32 source;
+  guint16 sequence;
+  guint32 timestamp;
+} QmRtpNumbers;
+
+/* Zeroed, with the clock rate set, it is ready. */
+typedef struct {
+  guint clock_rate;
+  gboolean has_started;
+  QmRtpNumbers newest; /* as it came; the timestamp is that of the newest audio */
+  guint64 skipped;     /* bit n: the packet n before the newest was no audio */
+  guint16 sequence_shift;
+  guint32 timestamp_shift;
+  guint32 transit; /* about the least of late, from timestamp to arrival */
+  guint32 step;    /* between the timestamps of neighbours */
+} QmSplicer;
+
+/* Changes the @numbers of an audio packet. @now is in microseconds. */
+void qm_splicer_take (QmSplicer *splicer, QmRtpNumbers *numbers, gint64 now);
+
+/* Notes any other packet. */
+void qm_splicer_skip (QmSplicer *splicer, const QmRtpNumbers *numbers);
