@@ -123,9 +123,10 @@ qm_recording_add (GstBin *bin, const gchar *path, QmRecordingFlags flags, GError
   if (!muxer)
     return NULL;
   gst_bin_add (recording, muxer);
-  /* Fragments are only a precaution here: a file that is finished becomes a plain one. */
-  if (g_str_has_suffix (format->muxer, FRAGMENTS))
-    gst_util_set_object_arg (G_OBJECT (muxer), "fragment-mode", "first-moov-then-finalise");
+  /* A mix of files can be made again, and editors prefer a plain file. The muxer's way to have both
+   * leaks memory with each fragment in GStreamer 1.22. */
+  if (g_str_has_suffix (format->muxer, FRAGMENTS) && !(flags & QM_RECORDING_LIVE))
+    g_object_set (muxer, "fragment-duration", 0, NULL);
 
   GstElement *file = qm_elements_add (recording, "filesink", error);
 

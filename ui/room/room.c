@@ -238,14 +238,13 @@ note_frame (GstPad *pad, GstPadProbeInfo *info, gpointer room)
   return GST_PAD_PROBE_OK;
 }
 
-/* Screens have views of their own. The main one is a speck, kept for its "signal" events and as a
- * sign of life. */
+/* Screens have views of their own. The main one stays unlinked, and so reads no camera. It still
+ * gives the "signal" events, and a sign of life. */
 static gboolean
 build_pipeline (QmRoom *room, GError **error)
 {
-  room->pipeline = qm_elements_parse (error,
-      "quadmeeting name=meeting force-live=true meeting.video ! video/x-raw,width=16,height=16 ! "
-      "fakesink sync=false async=false enable-last-sample=false");
+  room->pipeline =
+      qm_elements_parse (error, "pipeline.( quadmeeting name=meeting force-live=true )");
   if (!room->pipeline)
     return FALSE;
 
