@@ -1,0 +1,32 @@
+/* The pipeline of a video call. Use it on the main thread.
+ *
+ *   transport -- rtpsession -- jitter buffer -- depayloader -- decoder -- outlet
+ *   transport -- rtpsession -- payloader -- tap
+ */
+
+#pragma once
+
+#include "ui/media/branch.h"
+#include "ui/phone/media/video.h"
+
+typedef struct _QmVideoSession QmVideoSession;
+
+/* Is the receiver of @transport until it is freed. It decodes only if @decodes. */
+QmVideoSession *qm_video_session_new (const QmVideoFormat *format, QmTransport *transport,
+    gboolean decodes, QmBranchFunc on_message, gpointer data, GError **error);
+void qm_video_session_free (QmVideoSession *session);
+
+/* The caller's decoded picture, borrowed. */
+QmOutlet *qm_video_session_get_picture (QmVideoSession *session);
+
+/* Sends @encoded to the caller, or nothing if that is NULL. */
+void qm_video_session_send (QmVideoSession *session, QmOutlet *encoded);
+void qm_video_session_send_key_frame (QmVideoSession *session);
+
+/* Whether the caller's video comes, and cannot be shown until its next key frame. */
+gboolean qm_video_session_needs_key_frame (QmVideoSession *session);
+/* Asks by RTCP: with a PLI, or else a FIR. */
+void qm_video_session_ask_for_key_frame (QmVideoSession *session, gboolean by_pli);
+
+/* Whether more has come than any frame holds, and has made none. */
+gboolean qm_video_session_is_clogged (QmVideoSession *session);
