@@ -1,6 +1,8 @@
 # A target is NAME.c, and what it links with. To build them, see clang.ini.
 fuzz_targets = {
   'decoder': hw_dep,
+  'rtp': ui_dep,
+  'sdp': ui_dep,
 }
 
 foreach name, dependencies : fuzz_targets

@@ -1,0 +1,1 @@
+unit_tests += ['media/keys', 'media/rtp', 'media/sdp']
