@@ -7,16 +7,6 @@
 #include "ui/phone/media/mouthpiece.h"
 #include "ui/phone/media/video.h"
 
-#if !__has_include("ui/phone/video/video.c")
-#define qm_video_new(room, format, transport, wants, data, error)                                  \
-  ((void) (format), (void) (wants), NULL)
-#define qm_video_free g_free
-#define qm_video_connect(video, station, roles) (void) (roles)
-#define qm_video_set_view(...) (void) 0
-#define qm_video_send_key_frame(...) (void) 0
-#define qm_video_describe(...) (void) 0
-#endif
-
 #define REPORT_SECONDS 4
 
 struct _QmMedia {
