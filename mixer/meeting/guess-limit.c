@@ -12,13 +12,16 @@ qm_guess_limit_is_paused (const QmGuessLimit *limit, gint64 now)
   return now >= limit->last_wrong && now < limit->last_wrong + limit->pause;
 }
 
+guint
+qm_guess_limit_count_recent (const QmGuessLimit *limit, gint64 now)
+{
+  return now - limit->last_wrong > MEMORY ? 0 : limit->n_wrong;
+}
+
 GTimeSpan
 qm_guess_limit_count_wrong (QmGuessLimit *limit, gint64 now)
 {
-  if (now - limit->last_wrong > MEMORY)
-    limit->n_wrong = 0;
-
-  limit->n_wrong++;
+  limit->n_wrong = qm_guess_limit_count_recent (limit, now) + 1;
   limit->last_wrong = now;
   limit->pause = 0;
   if (limit->n_wrong % TRIES_PER_PAUSE == 0)

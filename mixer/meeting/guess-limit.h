@@ -14,5 +14,8 @@ typedef struct {
 
 gboolean qm_guess_limit_is_paused (const QmGuessLimit *limit, gint64 now);
 
+/* The wrong codes that are not yet forgotten. */
+guint qm_guess_limit_count_recent (const QmGuessLimit *limit, gint64 now);
+
 /* Returns the pause that this wrong code has earned, or 0. */
 GTimeSpan qm_guess_limit_count_wrong (QmGuessLimit *limit, gint64 now);

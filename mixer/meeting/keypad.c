@@ -28,6 +28,20 @@ qm_code_is_valid (const gchar *code)
   return length <= QM_MAX_CODE_LENGTH && strspn (code, QM_KEYS) == length;
 }
 
+gboolean
+qm_code_matches (const gchar *code, const gchar *keys)
+{
+  volatile guint difference = 0;
+
+  /* Each pointer stops at its string's end, and the loop goes on. */
+  for (guint i = 0; i <= QM_MAX_CODE_LENGTH; i++) {
+    difference |= *code ^ *keys;
+    code += *code != '\0';
+    keys += *keys != '\0';
+  }
+  return difference == 0;
+}
+
 void
 qm_keypad_clear (QmKeypad *keypad)
 {
@@ -50,16 +64,6 @@ type_key (QmKeypad *keypad, gchar key, gsize window, gint64 now)
   keypad->typed[kept + 1] = '\0';
   keypad->n_unjudged++;
   return kept + 1;
-}
-
-static gboolean
-equal_in_constant_time (const gchar *typed, const gchar *code, gsize length)
-{
-  volatile guint difference = 0;
-
-  for (gsize i = 0; i < length; i++)
-    difference |= typed[i] ^ code[i];
-  return difference == 0;
 }
 
 /* Whether a full window that is not the code counts as a try. The answer is public, so it must not
@@ -87,7 +91,7 @@ qm_keypad_dial (QmKeypad *keypad, const gchar *code, gchar key, gint64 now)
   if (type_key (keypad, key, length, now) < length)
     return QM_DIAL_MORE;
 
-  if (equal_in_constant_time (keypad->typed, code, length)) {
+  if (qm_code_matches (code, keypad->typed)) {
     *keypad = (QmKeypad){ 0 };
     return QM_DIAL_RIGHT;
   }

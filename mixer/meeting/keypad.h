@@ -27,6 +27,9 @@ typedef enum {
 
 gboolean qm_code_is_valid (const gchar *code);
 
+/* Takes the same time whatever the two hold, and however long they are. @code must be valid. */
+gboolean qm_code_matches (const gchar *code, const gchar *keys);
+
 /* A key from outside the meeting. Any key is right for an empty code. */
 QmDialResult qm_keypad_dial (QmKeypad *keypad, const gchar *code, gchar key, gint64 now);
 

@@ -1,6 +1,5 @@
 #include "ui/demo/voice.h"
 
-#include <gio/gio.h>
 #include <gst/gst.h>
 #include <math.h>
 #include <string.h>
@@ -11,17 +10,30 @@
 #define HUM_GAIN 0.2
 #define HUM_LETTER_TIME 0.055
 
-gboolean
-qm_voice_speak (
-    const gchar *voice, const gchar *text, gfloat *samples, gsize n_samples, GError **error)
+GBytes *
+qm_voice_make_wav (const gchar *voice, const gchar *text, GCancellable *cancellable, GError **error)
 {
   g_autoptr (GBytes) output = NULL;
   g_autoptr (GSubprocess) espeak =
       g_subprocess_new (G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_SILENCE, error,
           "espeak-ng", "--stdout", "-v", voice, "--", text, NULL);
 
-  if (!espeak || !g_subprocess_communicate (espeak, NULL, NULL, &output, NULL, error) ||
-      !g_subprocess_wait_check (espeak, NULL, error))
+  if (!espeak)
+    return NULL;
+  if (g_subprocess_communicate (espeak, NULL, cancellable, &output, NULL, error) &&
+      g_subprocess_wait_check (espeak, cancellable, error))
+    return g_steal_pointer (&output);
+  g_subprocess_force_exit (espeak);
+  return NULL;
+}
+
+gboolean
+qm_voice_speak (
+    const gchar *voice, const gchar *text, gfloat *samples, gsize n_samples, GError **error)
+{
+  g_autoptr (GBytes) output = qm_voice_make_wav (voice, text, NULL, error);
+
+  if (!output)
     return FALSE;
 
   gsize size;
