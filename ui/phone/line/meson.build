@@ -1,2 +1,3 @@
-ui_sources += files('address.c', 'keys.c', 'line.c')
+ui_sources += files('address.c', 'call.c', 'certificates.c', 'keys.c', 'line.c', 'registration.c',
+  'stack.c')
 room_features += 'line'

@@ -1,0 +1,36 @@
+/* One call, in or out: its dialog, which ties its media to its attendant. */
+
+#pragma once
+
+#include "ui/phone/attendant/attendant.h"
+#include "ui/phone/line/stack.h"
+#include "ui/room/room.h"
+
+typedef struct _QmCall QmCall;
+
+/* What calls share. A call is in the list from its start to its end, and frees itself. */
+typedef struct {
+  QmRoom *room;
+  QmStack *stack;
+  QmSettings *phone;
+  GQueue list;
+  guint last_id;
+} QmCalls;
+
+/* Answers the INVITE of @event. If it cannot, gives the status to refuse it with, and else 0. */
+gint qm_call_answer (
+    QmCalls *calls, const QmSipEvent *event, const QmCaller *caller, GError **error);
+/* @server is the registrar's address if the call goes through it, and else NULL. Returns the id;
+ * a failure comes later, as the end of the call. */
+guint qm_call_place (QmCalls *calls, const QmSipUri *callee, GInetAddress *server);
+void qm_call_hang_up (QmCall *call, const gchar *reason);
+
+/* For the events that have @call as their owner. */
+void qm_call_handle (QmCall *call, const QmSipEvent *event);
+
+guint qm_call_get_id (QmCall *call);
+/* Its address is NULL while the callee's is being looked up. */
+const QmCaller *qm_call_get_caller (QmCall *call);
+/* NULL until the caller has joined. */
+QmStation *qm_call_get_station (QmCall *call);
+JsonObject *qm_call_describe (QmCall *call);
