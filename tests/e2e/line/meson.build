@@ -1,1 +1,1 @@
-e2e_tests += ['line/calls', 'line/registrar']
+e2e_tests += ['line/calls', 'line/registrar', 'line/tls']

@@ -95,7 +95,11 @@ static void
 check_account (QmRoomFile *file, const QmSettings *phone)
 {
   const gchar *public = qm_line_get_text (phone, "public-address");
+  const gchar *password = qm_line_get_text (phone, "password");
 
+  /* Sofia-SIP would cut it there. */
+  if (password && strchr (password, ':'))
+    qm_room_file_refuse (file, phone, "password", "\"password\" cannot hold a colon");
   if (public && !g_hostname_is_ip_address (public))
     qm_room_file_refuse (file, phone, "public-address",
         "\"public-address\" must be an IP address, without a port or brackets");

@@ -6,6 +6,7 @@
 #define LAST_RETRY_SECONDS 60
 /* Servers ban an address that keeps trying a wrong password. */
 #define REFUSED_RETRY_MINUTES 30
+#define PATIENCE_SECONDS 8
 #define KEEPALIVE_MS 25000
 
 struct _QmRegistration {
@@ -15,7 +16,8 @@ struct _QmRegistration {
   nua_handle_t *handle; /* NULL while waiting to try again */
   GInetAddress *server;
   const gchar *state;
-  guint challenges, retry, retry_seconds;
+  guint timer; /* ends the wait for an answer, or for the next try */
+  guint challenges, retry_seconds;
 };
 
 gchar *
@@ -54,6 +56,19 @@ make_public_contact (QmRegistration *self, const gchar *transport)
       g_inet_socket_address_get_port (endpoint), transport);
 }
 
+static void fail (QmRegistration *self, const QmSipEvent *event);
+
+/* Sofia-SIP takes half a minute to give up, even after a TLS handshake that has failed. */
+static gboolean
+give_up (gpointer data)
+{
+  QmRegistration *self = data;
+
+  self->timer = 0;
+  fail (self, &(QmSipEvent){ .status = 408, .phrase = "no answer" });
+  return G_SOURCE_REMOVE;
+}
+
 static gboolean
 send_register (gpointer data)
 {
@@ -66,7 +81,7 @@ send_register (gpointer data)
   g_autofree gchar *expires =
       g_strdup_printf ("%d", (gint) qm_settings_get_number (self->phone, "register-for"));
 
-  self->retry = 0;
+  self->timer = g_timeout_add_seconds (PATIENCE_SECONDS, give_up, self);
   self->challenges = 0;
   self->handle = nua_handle (qm_stack_get_nua (self->stack), self, SIPTAG_TO_STR (address),
       SIPTAG_FROM_STR (address), TAG_END ());
@@ -96,6 +111,7 @@ succeed (QmRegistration *self, const QmSipEvent *event)
   gboolean is_news = !is_in_state (self, "registered");
   gboolean was_faulty = is_news && !is_in_state (self, "registering");
 
+  g_clear_handle_id (&self->timer, g_source_remove);
   self->state = "registered";
   self->challenges = 0;
   self->retry_seconds = FIRST_RETRY_SECONDS;
@@ -138,7 +154,8 @@ fail (QmRegistration *self, const QmSipEvent *event)
 
   self->state = state;
   g_clear_pointer (&self->handle, nua_handle_destroy);
-  self->retry = g_timeout_add_seconds (
+  g_clear_handle_id (&self->timer, g_source_remove);
+  self->timer = g_timeout_add_seconds (
       is_refusal ? REFUSED_RETRY_MINUTES * 60 : self->retry_seconds, send_register, self);
   self->retry_seconds = MIN (2 * self->retry_seconds, LAST_RETRY_SECONDS);
   if (reason)
@@ -173,7 +190,7 @@ qm_registration_new (QmRoom *room, QmStack *stack, const QmSettings *phone)
 void
 qm_registration_free (QmRegistration *self)
 {
-  g_clear_handle_id (&self->retry, g_source_remove);
+  g_clear_handle_id (&self->timer, g_source_remove);
   g_clear_pointer (&self->handle, nua_handle_destroy);
   g_clear_object (&self->server);
   qm_settings_unref (self->phone);

@@ -88,9 +88,7 @@ try_port (GInetSocketAddress *endpoint, GSocketType type, GError **error)
   GSocketAddress *address = G_SOCKET_ADDRESS (endpoint);
   g_autoptr (GSocket) socket = g_socket_new (g_socket_address_get_family (address), type, 0, error);
 
-  if (!socket || !g_socket_bind (socket, address, type == G_SOCKET_TYPE_STREAM, error))
-    return FALSE;
-  return TRUE;
+  return socket && g_socket_bind (socket, address, type == G_SOCKET_TYPE_STREAM, error);
 }
 
 static GInetSocketAddress *
