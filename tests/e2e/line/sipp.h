@@ -70,6 +70,7 @@ static inline GSubprocess *G_GNUC_PRINTF (3, 4)
 
   g_autofree gchar *command =
       g_strdup_printf ("sipp -sf %s -m 1 -nostdin -timeout 60 -timeout_error -ci 127.0.0.1 "
+                       "-default_behaviors all,-abortunexp " /* a slow peer repeats itself */
                        "-i 127.0.0.1 -p %u -mp %u %s -key caller Ann",
           name, room_free_port (), room_free_port (), own);
 
