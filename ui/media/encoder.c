@@ -21,8 +21,10 @@ describe (QmCodec codec, gint bitrate)
                             "error-resilient=default keyframe-max-dist=60 target-bitrate=%d000",
         bitrate);
   }
+  /* Each slice fits a packet, which is all that a phone in packetization mode 0 takes. */
   return g_strdup_printf ("x264enc speed-preset=superfast tune=zerolatency pass=qual quantizer=22 "
-                          "key-int-max=60 bitrate=%d ! video/x-h264,profile=constrained-baseline,"
+                          "option-string=slice-max-size=1200 key-int-max=60 bitrate=%d ! "
+                          "video/x-h264,profile=constrained-baseline,"
                           "stream-format=byte-stream,alignment=au",
       bitrate);
 }
