@@ -286,11 +286,11 @@ test_srtp (void)
   for (gsize i = 0; i < size; i++)
     g_string_append_printf (decrypt, "%02x", key[i]);
   /* srtpdec takes a key from its caps only for a source that they name. */
-  guint8 header[12];
+  guint32 header[3];
 
   g_assert_cmpint (g_socket_receive (a->socket, (gchar *) header, 12, NULL, NULL), ==, 12);
   g_string_append_printf (
-      decrypt, ",ssrc=(uint)%u", GST_READ_UINT32_BE (header + (header[1] >= 200 ? 4 : 8)));
+      decrypt, ",ssrc=(uint)%u", g_ntohl (header[((guint8 *) header)[1] >= 200 ? 1 : 2]));
   g_string_append (decrypt,
       ",srtp-cipher=aes-128-icm,srtp-auth=hmac-sha1-80,srtcp-cipher=aes-128-icm,"
       "srtcp-auth=hmac-sha1-80\" ! srtpdec name=d d.rtp_src");
@@ -374,7 +374,7 @@ test_sipp_captures (void)
 
     g_assert_true (g_file_get_contents (path, (gchar **) &file, &size, NULL));
     for (gsize at = FILE_HEADER, length; at < size; at += RECORD_HEADER + length) {
-      length = GST_READ_UINT32_LE (file + at + 8);
+      length = file[at + 8] | file[at + 9] << 8;
       send_bytes (
           phone, phone->socket, file + at + RECORD_HEADER + UDP_HEADERS, length - UDP_HEADERS);
     }

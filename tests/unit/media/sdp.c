@@ -35,6 +35,7 @@ static const struct {
   { "srtp-off", HEAD "m=audio 4000 RTP/SAVP 0\n" KEY },
   { "srtp-unencrypted", AUDIO KEY " UNENCRYPTED_SRTP", NULL, QM_SRTP_REQUIRED },
   { "dtls", HEAD "m=audio 4000 UDP/TLS/RTP/SAVPF 0" },
+  { "format-with-a-slash", AUDIO "m=image 9 udptl /t38" },
   { "malformed-stream", HEAD "m=image 9 udptl \"" },
 };
 

@@ -1,12 +1,14 @@
 #include <sofia-sip/sdp.h>
-#include <stdio.h>
 
 #include "ui/phone/media/media.h"
 #include "ui/phone/media/sdp.h"
 
 #define USUAL_PTIME 20
 #define MAX_PTIME 60
-#define TOKEN_CHARACTERS G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-._+*/ "
+#define TOKEN "-A-Za-z0-9._+*"
+#define MEDIA_LINE                                                                                 \
+  "^m=([" TOKEN "]{1,31}) +([0-9]{1,5})(?:/[0-9]+)? +([A-Za-z][" TOKEN "/]{0,30}) +([" TOKEN       \
+  "]{1,31})( [" TOKEN " ]*|)$"
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (sdp_parser_t, sdp_parser_free)
 
@@ -30,25 +32,27 @@ qm_sdp_get_parameter (const gchar *fmtp, const gchar *name)
   return NULL;
 }
 
-/* Notes an "m=" line, and hides the F of its profile: Sofia-SIP does not know that to be RTP. */
+/* Sofia-SIP loops for ever on a format that is no token, so the line is checked and written anew.
+ * That also hides the F of a profile, which it does not know to be RTP. */
 static gboolean
-take_media_line (gchar *line, QmSession *next, gboolean *has_feedback)
+take_media_line (const gchar *line, QmSession *next, gboolean *has_feedback, GString *clean)
 {
-  gchar kind[32], profile[32], format[32];
+  g_auto (GStrv) words = g_regex_split_simple (MEDIA_LINE, line, G_REGEX_RAW, 0);
 
-  if (next->n_lines == QM_SDP_MAX_LINES || line[2 + strspn (line + 2, TOKEN_CHARACTERS)] ||
-      sscanf (line, "m=%31s %*s %31s %31s", kind, profile, format) != 3)
+  if (next->n_lines == QM_SDP_MAX_LINES || g_strv_length (words) < 6)
     return FALSE;
 
+  const gchar *kind = words[1], *port = words[2], *format = words[4], *more_formats = words[5];
+  gchar *profile = words[3];
   guint n = next->n_lines++;
-  gchar *feedback = strstr (line, "AVPF ");
 
   next->lines[n].stream = -1;
   g_snprintf (
       next->lines[n].refusal, sizeof next->lines[n].refusal, "m=%s 0 %s %s", kind, profile, format);
-  has_feedback[n] = feedback != NULL;
-  if (feedback)
-    feedback[3] = ' ';
+  has_feedback[n] = g_str_has_suffix (profile, "AVPF");
+  if (has_feedback[n])
+    profile[strlen (profile) - 1] = '\0';
+  g_string_append_printf (clean, "m=%s %s %s %s%s\r\n", kind, port, profile, format, more_formats);
   return TRUE;
 }
 
@@ -72,11 +76,12 @@ parse (const gchar *text, gsize length, QmSession *next, gboolean *has_feedback,
 
     if (strlen (line) < 3 || line[1] != '=' || !strchr ("abcm", line[0]))
       continue;
-    if (line[0] == 'm' && !take_media_line (line, next, has_feedback)) {
+    if (line[0] != 'm') {
+      g_string_append_printf (clean, "%s\r\n", line);
+    } else if (!take_media_line (line, next, has_feedback, clean)) {
       refuse (error, "the SDP has a malformed stream, or too many");
       return NULL;
     }
-    g_string_append_printf (clean, "%s\r\n", line);
   }
 
   g_autoptr (sdp_parser_t) parser =
