@@ -374,8 +374,10 @@ is_whole_png (const gchar *path)
 GstSample *
 baresip_look (Baresip *phone, GstClockTime patience)
 {
-  g_autofree gchar *path = g_strdup_printf ("%s/seen%u.png", phone->folder, phone->n_files++);
+  g_autofree gchar *path = path_of (phone, "seen.png");
 
+  /* Always the same file, as an earlier request that is still open keeps its own. */
+  g_unlink (path);
   baresip_do (phone, "snapshot_recv", path);
   for (gint64 since = g_get_monotonic_time (); keep_waiting (since, patience);) {
     if (is_whole_png (path))
