@@ -38,7 +38,7 @@ static guint8
 encode (gfloat sample)
 {
   guint size = MIN ((guint) (fabsf (sample) * 32768) + MU_BIAS, 32767);
-  guint exponent = g_bit_storage (size) - 8;
+  guint exponent = MAX (g_bit_storage (size), 8) - 8;
 
   return ~((sample < 0 ? 0x80 : 0) | exponent << 4 | (size >> (exponent + 3) & 15));
 }

@@ -196,33 +196,32 @@ find_lag (const TestSound *speech, gsize start, const TestSound *heard)
   return lag;
 }
 
-/* Of the packets that hold speech: a hole has lost 12 dB, and an exact one has an error 10 dB below
- * the speech. What is concealed is usually neither. */
+/* Of the packets that hold speech: a hole has lost 12 dB, and an intact one is within 3 dB of its
+ * level. Waveforms are not compared, as the room resamples a caller to follow its clock. */
 static void
 rate_speech (const gchar *name, const TestSound *speech, const TestSound *heard)
 {
-  guint n_spoken = 0, n_holes = 0, n_exact = 0;
+  guint n_spoken = 0, n_holes = 0, n_intact = 0;
 
   for (gsize start = RATE; start < (gsize) (SECONDS - 1) * RATE; start += STRETCH) {
     gsize lag = find_lag (speech, start, heard);
 
     for (gsize at = start; at < start + STRETCH; at += PACKET) {
-      gdouble said = 0, got = 0, error = 0;
+      gdouble said = 0, got = 0;
 
       for (gsize i = at; i < at + PACKET; i++) {
         said += pow (speech->samples[i], 2);
         got += pow (heard->samples[i + lag], 2);
-        error += pow (heard->samples[i + lag] - speech->samples[i], 2);
       }
       if (sqrt (said / PACKET) > 0.01) {
         n_spoken++;
         n_holes += got < said / 16;
-        n_exact += error < said / 10;
+        n_intact += got > said / 2 && got < said * 2;
       }
     }
   }
-  g_print ("%-32s %4.1f %% holes, %5.1f %% exact\n", name, 100.0 * n_holes / n_spoken,
-      100.0 * n_exact / n_spoken);
+  g_print ("%-32s %4.1f %% holes, %5.1f %% intact\n", name, 100.0 * n_holes / n_spoken,
+      100.0 * n_intact / n_spoken);
 }
 
 /* Plays silence in place of each packet that is lost, or later than @patience. */

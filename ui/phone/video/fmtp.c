@@ -1,6 +1,6 @@
 #include "ui/phone/video/fmtp.h"
 
-#include <string.h>
+#include "ui/phone/media/sdp.h"
 
 #define MACROBLOCKS(pixels) (((guint) (pixels) + 15) / 16)
 
@@ -34,25 +34,10 @@ static const QmEncoding ladder[] = {
   { .width = 176, .height = 100, .rate = 10, .bitrate = 60 },
 };
 
-gchar *
-qm_fmtp_get (const gchar *fmtp, const gchar *name)
-{
-  g_auto (GStrv) parameters = g_strsplit (fmtp, ";", -1);
-  gsize length = strlen (name);
-
-  for (gchar **parameter = parameters; *parameter; parameter++) {
-    const gchar *text = g_strstrip (*parameter);
-
-    if (g_ascii_strncasecmp (text, name, length) == 0 && text[length] == '=')
-      return g_strdup (text + length + 1);
-  }
-  return NULL;
-}
-
 static guint
 get_number (const gchar *fmtp, const gchar *name, guint base, guint fallback)
 {
-  g_autofree gchar *text = qm_fmtp_get (fmtp, name);
+  g_autofree gchar *text = qm_sdp_get_parameter (fmtp, name);
   guint64 number;
 
   return text && g_ascii_string_to_unsigned (text, base, 1, G_MAXINT, &number, NULL)

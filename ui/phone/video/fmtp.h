@@ -5,8 +5,5 @@
 #include "ui/phone/media/video.h"
 #include "ui/room/views.h"
 
-/* The value of the parameter @name, or NULL. */
-gchar *qm_fmtp_get (const gchar *fmtp, const gchar *name);
-
 /* The best that fits of a few sizes, so that phones share encoders. */
 QmEncoding qm_fmtp_choose_encoding (const QmVideoFormat *format);

@@ -5,8 +5,8 @@
 
 #include "ui/media/elements.h"
 #include "ui/media/tap.h"
+#include "ui/phone/media/sdp.h"
 #include "ui/phone/video/feedback.h"
-#include "ui/phone/video/fmtp.h"
 
 #define RTP_HEADER_SIZE 12
 #define MAX_FRAME_BYTES (8 << 20)
@@ -139,7 +139,7 @@ follow_progress (QmVideoSession *session)
 static GstCaps *
 packet_caps_new (const QmVideoFormat *format)
 {
-  g_autofree gchar *headers = qm_fmtp_get (format->fmtp, "sprop-parameter-sets");
+  g_autofree gchar *headers = qm_sdp_get_parameter (format->fmtp, "sprop-parameter-sets");
   GstCaps *caps = gst_caps_new_simple ("application/x-rtp", "media", G_TYPE_STRING, "video",
       "clock-rate", G_TYPE_INT, 90000, "encoding-name", G_TYPE_STRING, codecs[format->codec].name,
       "payload", G_TYPE_INT, (gint) format->receive_payload_type, NULL);
