@@ -1,4 +1,5 @@
 plugin_sources += files(
+  'camerastage.c',
   'conductor.c',
   'gstquadmeeting.c',
   'gstquadmeetingpad.c',

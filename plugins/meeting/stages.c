@@ -1,7 +1,6 @@
 #include "plugins/meeting/stages.h"
 
-#include <gst/video/video.h>
-
+#define IS_LIVE "quadmeeting-is-live"
 #define MEBIBYTE (1024 * 1024)
 
 /* From files, sound has to wait out a demuxer's interleaving and a video encoder's look-ahead. */
@@ -38,6 +37,7 @@ follow_latency (GstPad *pad, GstPadProbeInfo *info, gpointer queue)
 
   if (GST_IS_EVENT (info->data) && GST_EVENT_TYPE (info->data) == GST_EVENT_LATENCY) {
     gst_event_parse_latency (info->data, &latency);
+    g_object_set_data (queue, IS_LIVE, GINT_TO_POINTER (latency > 0));
     if (latency > 0)
       g_object_set (queue, "max-size-time", latency + LIVE_SLACK, "max-size-bytes", 0, NULL);
   } else if (GST_IS_QUERY (info->data) && GST_QUERY_TYPE (info->data) == GST_QUERY_LATENCY &&
@@ -141,21 +141,87 @@ gst_quad_screen_stage_new (void)
   return stage;
 }
 
+/* Whether the meeting's pad that @stage leads to is linked. */
+static gboolean
+has_listener (GstElement *stage)
+{
+  g_autoptr (GstPad) inside = gst_pad_get_peer (stage->srcpads->data);
+  g_autoptr (GstPad) outside = GST_IS_PROXY_PAD (inside)
+      ? GST_PAD (gst_proxy_pad_get_internal (GST_PROXY_PAD (inside)))
+      : NULL;
+
+  return !outside || gst_pad_is_linked (outside);
+}
+
+static gboolean
+has_passed_on (GstElement *queue, GstEventType type)
+{
+  g_autoptr (GstEvent) in = gst_pad_get_sticky_event (queue->sinkpads->data, type, 0);
+  g_autoptr (GstEvent) out = gst_pad_get_sticky_event (queue->srcpads->data, type, 0);
+
+  return in == out;
+}
+
+/* Waking a queue's thread for each block of sound costs more than mixing it. */
+static GstPadProbeReturn
+skip_queue_if_empty (GstElement *queue, GstPadProbeInfo *info)
+{
+  guint level;
+
+  g_object_get (queue, "current-level-buffers", &level, NULL);
+  if (level > 0 || !has_passed_on (queue, GST_EVENT_CAPS) ||
+      !has_passed_on (queue, GST_EVENT_SEGMENT))
+    return GST_PAD_PROBE_OK;
+  GST_PAD_PROBE_INFO_FLOW_RETURN (info) = gst_pad_push (queue->srcpads->data, info->data);
+  return GST_PAD_PROBE_HANDLED;
+}
+
+/* Nothing can hold up a pad that is not linked. A probe on it still sees every block. */
+static GstPadProbeReturn
+skip_queue_if_unlinked (GstPad *pad, GstPadProbeInfo *info, gpointer stage)
+{
+  return has_listener (stage) ? GST_PAD_PROBE_OK : skip_queue_if_empty (GST_PAD_PARENT (pad), info);
+}
+
+/* A live audio mixer waits for nobody, and buffers its inputs itself. */
+static GstPadProbeReturn
+skip_queue_if_live (GstPad *pad, GstPadProbeInfo *info, gpointer stage)
+{
+  GstElement *queue = GST_PAD_PARENT (pad);
+
+  return g_object_get_data (G_OBJECT (queue), IS_LIVE) ? skip_queue_if_empty (queue, info)
+                                                       : GST_PAD_PROBE_OK;
+}
+
+static GstElement *
+let_skip_queue (GstElement *stage, GstPadProbeCallback skip)
+{
+  g_autoptr (GstElement) queue = gst_bin_get_by_name (GST_BIN (stage), "queue");
+
+  gst_pad_add_probe (queue->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, skip, stage, NULL);
+  return stage;
+}
+
 GstElement *
 gst_quad_speaker_stage_new (void)
 {
   /* The mix has one format, so that a narrowband listener does not narrow it for the others. */
-  return output_stage_new ("capsfilter caps=audio/x-raw,format=S16LE,rate=48000,channels=1 ! "
-                           "queue name=queue ! audioconvert dithering=none ! audioresample",
-      AUDIO_QUEUE_TIME);
+  GstElement *stage =
+      output_stage_new ("capsfilter caps=audio/x-raw,format=S16LE,rate=48000,channels=1 ! "
+                        "queue name=queue ! audioconvert dithering=none ! audioresample",
+          AUDIO_QUEUE_TIME);
+
+  return let_skip_queue (stage, skip_queue_if_unlinked);
 }
 
 GstElement *
 gst_quad_microphone_stage_new (void)
 {
-  return queued_stage_new (
-      "audioconvert dithering=none ! audioresample ! quaddtmf ! queue name=queue",
-      AUDIO_QUEUE_TIME);
+  GstElement *stage =
+      queued_stage_new ("audioconvert dithering=none ! audioresample ! quaddtmf ! queue name=queue",
+          AUDIO_QUEUE_TIME);
+
+  return let_skip_queue (stage, skip_queue_if_live);
 }
 
 GstElement *
@@ -171,129 +237,4 @@ gst_quad_stage_set_leaky (GstElement *stage, gboolean leaky)
   g_autoptr (GstElement) queue = gst_bin_get_by_name (GST_BIN (stage), "queue");
 
   gst_util_set_object_arg (G_OBJECT (queue), "leaky", leaky ? "downstream" : "no");
-}
-
-static GstPad *
-child_pad (GstObject *stage, const gchar *child_name, const gchar *pad_name)
-{
-  g_autoptr (GstElement) child = gst_bin_get_by_name (GST_BIN (stage), child_name);
-
-  return gst_element_get_static_pad (child, pad_name);
-}
-
-/* Leads the camera through the decoder or past it. */
-static void
-route_camera (GstPad *sink, GstObject *stage, gboolean is_jpeg)
-{
-  g_autoptr (GstPad) decoder_sink = child_pad (stage, "decoder", "sink");
-  g_autoptr (GstPad) decoder_src = child_pad (stage, "decoder", "src");
-  g_autoptr (GstPad) converter_sink = child_pad (stage, "converter", "sink");
-
-  if (is_jpeg == gst_pad_is_linked (decoder_src))
-    return;
-
-  if (is_jpeg) {
-    gst_ghost_pad_set_target (GST_GHOST_PAD (sink), decoder_sink);
-    gst_pad_link (decoder_src, converter_sink);
-  } else {
-    gst_pad_unlink (decoder_src, converter_sink);
-    gst_ghost_pad_set_target (GST_GHOST_PAD (sink), converter_sink);
-  }
-}
-
-static gboolean
-camera_event (GstPad *pad, GstObject *stage, GstEvent *event)
-{
-  GstCaps *caps;
-
-  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
-    gst_event_parse_caps (event, &caps);
-    route_camera (
-        pad, stage, gst_structure_has_name (gst_caps_get_structure (caps, 0), "image/jpeg"));
-  }
-  return gst_pad_event_default (pad, stage, event);
-}
-
-static GstCaps *
-camera_caps (GstObject *stage, GstCaps *filter)
-{
-  g_autoptr (GstPad) converter_sink = child_pad (stage, "converter", "sink");
-  g_autoptr (GstCaps) caps = gst_caps_merge_structure (
-      gst_pad_query_caps (converter_sink, NULL), gst_structure_new_empty ("image/jpeg"));
-
-  return filter ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref (caps);
-}
-
-static gboolean
-camera_query (GstPad *pad, GstObject *stage, GstQuery *query)
-{
-  g_autoptr (GstCaps) possible = NULL;
-  GstCaps *asked;
-
-  switch (GST_QUERY_TYPE (query)) {
-    case GST_QUERY_CAPS:
-      gst_query_parse_caps (query, &asked);
-      possible = camera_caps (stage, asked);
-      gst_query_set_caps_result (query, possible);
-      return TRUE;
-    case GST_QUERY_ACCEPT_CAPS:
-      gst_query_parse_accept_caps (query, &asked);
-      possible = camera_caps (stage, asked);
-      gst_query_set_accept_caps_result (query, !gst_caps_is_empty (possible));
-      return TRUE;
-    default:
-      return gst_pad_query_default (pad, stage, query);
-  }
-}
-
-/* Asking the views would stop the camera until each had used up its queue. */
-static GstPadProbeReturn
-answer_allocation (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
-{
-  if (GST_QUERY_TYPE (info->data) != GST_QUERY_ALLOCATION)
-    return GST_PAD_PROBE_OK;
-
-  gst_query_add_allocation_meta (info->data, GST_VIDEO_META_API_TYPE, NULL);
-  return GST_PAD_PROBE_HANDLED;
-}
-
-GstElement *
-gst_quad_camera_stage_new (void)
-{
-  GstElement *stage =
-      gst_parse_bin_from_description ("jpegdec name=decoder max-errors=-1 qos=false "
-                                      "videoconvert name=converter qos=false ! "
-                                      "tee name=tee allow-not-linked=true",
-          FALSE, NULL);
-  g_autoptr (GstPad) converter_sink = child_pad (GST_OBJECT (stage), "converter", "sink");
-  g_autoptr (GstPad) converter_src = child_pad (GST_OBJECT (stage), "converter", "src");
-  GstPad *sink = gst_ghost_pad_new ("sink", converter_sink);
-
-  gst_pad_set_event_function (sink, camera_event);
-  gst_pad_set_query_function (sink, camera_query);
-  gst_element_add_pad (stage, sink);
-  gst_pad_add_probe (converter_src, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PUSH,
-      answer_allocation, NULL, NULL);
-  return stage;
-}
-
-GstPad *
-gst_quad_camera_stage_tap (GstElement *stage)
-{
-  g_autoptr (GstElement) tee = gst_bin_get_by_name (GST_BIN (stage), "tee");
-  g_autoptr (GstPad) branch = gst_element_request_pad_simple (tee, "src_%u");
-  GstPad *tap = gst_object_ref_sink (gst_ghost_pad_new (GST_OBJECT_NAME (branch), branch));
-
-  gst_element_add_pad (stage, tap);
-  return tap;
-}
-
-void
-gst_quad_camera_stage_untap (GstElement *stage, GstPad *tap)
-{
-  g_autoptr (GstPad) branch = gst_ghost_pad_get_target (GST_GHOST_PAD (tap));
-
-  gst_element_release_request_pad (GST_PAD_PARENT (branch), branch);
-  gst_element_remove_pad (stage, tap);
 }
