@@ -1,29 +1,13 @@
 #include "ui/phone/attendant/feature.h"
 
+#include "ui/phone/line/address.h"
+#include "ui/phone/line/keys.h"
 #include "ui/room/door/door.h"
 
 static const QmKey keys[] = {
   { "prompts", QM_KEY_PATH, NULL, "A folder of WAV files to play in place of the spoken prompts" },
   { NULL },
 };
-
-static const gchar *
-text_of (const QmSettings *phone, const gchar *key)
-{
-  const gchar *text = qm_settings_knows (phone, key) ? qm_settings_get_text (phone, key) : NULL;
-
-  return text ? text : "";
-}
-
-static gboolean
-is_loopback (const gchar *host_and_port)
-{
-  g_autoptr (GSocketConnectable) place = g_network_address_parse (host_and_port, 0, NULL);
-  const gchar *host = place ? g_network_address_get_hostname (G_NETWORK_ADDRESS (place)) : "";
-  g_autoptr (GInetAddress) address = g_inet_address_new_from_string (host);
-
-  return address ? g_inet_address_get_is_loopback (address) : g_str_equal (host, "localhost");
-}
 
 /* The first key that lets in callers from other machines, or NULL. */
 static const gchar *
@@ -32,14 +16,13 @@ find_way_in (const QmSettings *phone)
   static const gchar *const listeners[] = { "listen", "listen-tls" };
 
   for (guint i = 0; i < G_N_ELEMENTS (listeners); i++) {
-    g_auto (GStrv) places = g_strsplit_set (text_of (phone, listeners[i]), " \t,", -1);
+    const gchar *text = qm_line_get_text (phone, listeners[i]);
+    g_autoptr (GInetSocketAddress) place = text ? qm_endpoint_parse (text) : NULL;
 
-    for (GStrv place = places; *place; place++) {
-      if (**place && !g_str_equal (*place, "none") && !is_loopback (*place))
-        return listeners[i];
-    }
+    if (place && !g_inet_address_get_is_loopback (g_inet_socket_address_get_address (place)))
+      return listeners[i];
   }
-  return *text_of (phone, "registrar") ? "registrar" : NULL;
+  return qm_line_get_text (phone, "registrar") ? "registrar" : NULL;
 }
 
 static void
