@@ -247,7 +247,7 @@ start_encoding (QmEarpiece *earpiece, QmSender *sender, GError **error)
 static void
 stop_encoding (QmEarpiece *earpiece)
 {
-  g_autoptr (QmBranch) branch = g_steal_pointer (&earpiece->branch);
+  G_GNUC_UNUSED g_autoptr (QmBranch) branch = g_steal_pointer (&earpiece->branch);
 
   set_source (earpiece, NULL);
 }

@@ -59,7 +59,7 @@ void
 qm_sender_send (QmSender *sender, GstBuffer *packet, guint clock_rate)
 {
   g_autoptr (GstBuffer) own = gst_buffer_make_writable (packet);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sender->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sender->lock);
   GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
 
   if (!gst_rtp_buffer_map (own, GST_MAP_READWRITE, &rtp))
@@ -78,7 +78,7 @@ qm_sender_send (QmSender *sender, GstBuffer *packet, guint clock_rate)
 static void
 add_report (QmSender *sender, GstRTCPBuffer *rtcp)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sender->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sender->lock);
   guint64 ntp_time = gst_util_uint64_scale (
       g_get_real_time () + NTP_EPOCH_SECONDS * G_USEC_PER_SEC, 1ULL << 32, G_USEC_PER_SEC);
   guint32 timestamp = gst_util_uint64_scale (qm_room_time (), sender->clock_rate, GST_SECOND);

@@ -49,7 +49,7 @@ static gboolean
 admit (QmTransport *transport, guint port, const QmAddress *source, guint8 *packet, gsize *size,
     GstClockTime now)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
   QmCipher *cipher = transport->decrypter;
 
   if (!transport->is_configured ||
@@ -114,7 +114,7 @@ qm_transport_send (QmTransport *transport, GstBuffer *packet, gboolean is_rtcp)
 {
   _Alignas(guint32) guint8 bytes[MAX_PACKET + QM_CRYPTO_TRAILER];
   gsize size = gst_buffer_extract (packet, 0, bytes, MAX_PACKET);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
   guint port = is_rtcp && !transport->rtcp_mux ? RTCP : RTP;
   const QmAddress *target = &transport->latches[port].target;
 
@@ -204,7 +204,7 @@ set_key (QmCipher **cipher, QmCrypto *key, const QmCrypto *next, gboolean encryp
 void
 qm_transport_configure (QmTransport *transport, const QmStream *stream)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
 
   qm_latch_aim (&transport->latches[RTP], stream->host, stream->port);
   qm_latch_aim (&transport->latches[RTCP], stream->host, stream->rtcp_port);
@@ -232,7 +232,7 @@ qm_transport_get_port (QmTransport *transport)
 GstClockTime
 qm_transport_get_last_heard (QmTransport *transport)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&transport->lock);
 
   return transport->last_heard;
 }
