@@ -23,9 +23,9 @@ gboolean qm_attendant_would_refuse (QmRoom *room, const QmCaller *caller);
 QmAttendant *qm_attendant_new (QmRoom *room, QmMedia *media, const QmCaller *caller,
     void (*hang_up) (gpointer data), gpointer data);
 /* The caller leaves. */
-void qm_attendant_free (QmAttendant *attendant);
+void qm_attendant_free (QmAttendant *self);
 
-void qm_attendant_press (QmAttendant *attendant, gchar key);
+void qm_attendant_press (QmAttendant *self, gchar key);
 
 /* NULL until the caller has joined. */
-QmStation *qm_attendant_get_station (QmAttendant *attendant);
+QmStation *qm_attendant_get_station (QmAttendant *self);

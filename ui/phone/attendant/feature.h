@@ -13,6 +13,6 @@ typedef struct {
 extern const QmFeature qm_attendant_feature;
 
 /* None of these frees an attendant. */
-void qm_attendant_hear (QmAttendant *attendant, const GstStructure *event);
-void qm_attendant_prepare_for (QmAttendant *attendant, const QmRoomFile *file);
-void qm_attendant_speak_if_waiting (QmAttendant *attendant);
+void qm_attendant_hear (QmAttendant *self, const GstStructure *event);
+void qm_attendant_prepare_for (QmAttendant *self, const QmRoomFile *file);
+void qm_attendant_speak_if_waiting (QmAttendant *self);

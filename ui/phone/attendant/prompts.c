@@ -16,7 +16,7 @@
 /* Both lie under the tones of a keypad. */
 #define LOW_BEEP 400
 #define HIGH_BEEP 620
-#define BEEP_LENGTH (RATE / 8)
+#define BEEP_LENGTH 6000 /* samples */
 #define BEEP_AMPLITUDE 0.25
 
 static const struct {

@@ -32,12 +32,12 @@ typedef struct _QmPrompts QmPrompts;
 
 /* @on_made is called whenever one more sound is there. */
 QmPrompts *qm_prompts_new (QmRoom *room, void (*on_made) (gpointer data), gpointer data);
-void qm_prompts_free (QmPrompts *prompts);
+void qm_prompts_free (QmPrompts *self);
 
 /* Makes the sounds, unless they are sure to come out as they are. @folder may be NULL. */
-void qm_prompts_load (QmPrompts *prompts, const gchar *folder);
+void qm_prompts_load (QmPrompts *self, const gchar *folder);
 
 /* Borrowed, as QM_RETURN_CAPS. NULL if it is not made yet, and then it is made next. */
-GBytes *qm_prompts_get (QmPrompts *prompts, QmPrompt prompt);
+GBytes *qm_prompts_get (QmPrompts *self, QmPrompt prompt);
 
 guint qm_prompt_get_milliseconds (GBytes *sound);

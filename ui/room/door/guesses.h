@@ -26,16 +26,16 @@ typedef struct {
 } QmGuess;
 
 QmGuesses *qm_guesses_new (void);
-void qm_guesses_free (QmGuesses *guesses);
+void qm_guesses_free (QmGuesses *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmGuesses, qm_guesses_free)
 
 /* How long until @source may guess, or 0. */
-GTimeSpan qm_guesses_get_wait (QmGuesses *guesses, const QmSource *source, gint64 now);
+GTimeSpan qm_guesses_get_wait (QmGuesses *self, const QmSource *source, gint64 now);
 
 /* A guess counts as wrong from the start, so that nothing is gained by making many at once or by
  * hanging up on one. FALSE if the source must wait. */
-gboolean qm_guesses_take (QmGuesses *guesses, const QmSource *source, gint64 now, QmGuess *guess);
+gboolean qm_guesses_take (QmGuesses *self, const QmSource *source, gint64 now, QmGuess *guess);
 /* The guess was right. Earlier wrong ones still count. */
-void qm_guesses_give_back (QmGuesses *guesses, const QmSource *source, const QmGuess *guess);
+void qm_guesses_give_back (QmGuesses *self, const QmSource *source, const QmGuess *guess);
 
-guint qm_guesses_count_sources (QmGuesses *guesses);
+guint qm_guesses_count_sources (QmGuesses *self);
