@@ -195,6 +195,9 @@ make_feed (GstElement *jitter_buffer, const QmPayloadFacts *facts)
       "payload", G_TYPE_INT, facts->usual_type, NULL);
   GstSegment segment;
 
+  /* Mono from the start, as opusdec leaks when it has to fall back to that. */
+  gst_caps_set_simple (caps, "sprop-stereo", G_TYPE_STRING, "0", NULL);
+
   gst_segment_init (&segment, GST_FORMAT_TIME);
   gst_pad_set_active (feed, TRUE);
 
