@@ -66,6 +66,8 @@ test_overrun_recovers (Desk *desk)
   machine_await_stream ("Desk/pcm0p", "XRUN");
   g_subprocess_send_signal (desk->process, SIGCONT);
 
+  /* What was held up is played for a second or two before it is cut. */
+  g_usleep (3 * G_TIME_SPAN_SECOND);
   machine_assert_conversation (desk);
   machine_dial (desk, "Desk", "*8");
   room_await (desk, "{'event':'leave','station':'Desk'}");
