@@ -51,7 +51,17 @@
         "Contact: <sip:[local_ip]:[local_port];transport=[transport]>\n" rest)
 #define REPLY(status, rest) REPLY_TO (status, ";tag=[pid]", rest)
 #define BE_HUNG_UP_ON AWAIT ("BYE") REPLY_TO ("200 OK", "", NO_BODY)
-#define PICK_UP AWAIT ("INVITE") REPLY ("200 OK", PCMU) AWAIT ("ACK")
+/* And presses 1, to accept the invitation. */
+#define PICK_UP                                                                                    \
+  "<recv request='INVITE'><action>"                                                                \
+  "<ereg regexp='.*' search_in='hdr' header='From:' assign_to='room'/>"                            \
+  "<ereg regexp='sip:[^>]*' search_in='hdr' header='Contact:' assign_to='contact'/>"               \
+  "</action></recv>\n" REPLY ("200 OK", PCMU) AWAIT ("ACK") SEND_UNTIL_ANSWERED (                  \
+      "INFO [$contact] SIP/2.0\n"                                                                  \
+      "Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch]\n"                         \
+      "From: <sip:[local_ip]>;tag=[pid]\nTo:[$room]\n[last_Call-ID:]\nCSeq: 1 INFO\n"              \
+      "Max-Forwards: 70\n" BODY ("application/dtmf-relay", "Signal=1\nDuration=100\n"))            \
+      EXPECT (200)
 
 /* Later @options override earlier ones. Without a server among them, it waits for a call. */
 static inline GSubprocess *G_GNUC_PRINTF (3, 4)

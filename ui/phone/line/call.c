@@ -101,6 +101,7 @@ end (QmCall *call, const gchar *reason)
   g_queue_remove (&call->calls->list, call);
   g_clear_pointer (&call->handle, nua_handle_destroy);
   g_clear_pointer (&call->attendant, qm_attendant_free);
+  qm_room_catch_up (call->calls->room); /* "join" and "leave" come first */
   announce (call, "call-end", reason);
   call_free (call);
 }
