@@ -37,7 +37,6 @@ follow_latency (GstPad *pad, GstPadProbeInfo *info, gpointer queue)
 
   if (GST_IS_EVENT (info->data) && GST_EVENT_TYPE (info->data) == GST_EVENT_LATENCY) {
     gst_event_parse_latency (info->data, &latency);
-    g_object_set_data (queue, IS_LIVE, GINT_TO_POINTER (latency > 0));
     if (latency > 0)
       g_object_set (queue, "max-size-time", latency + LIVE_SLACK, "max-size-bytes", 0, NULL);
   } else if (GST_IS_QUERY (info->data) && GST_QUERY_TYPE (info->data) == GST_QUERY_LATENCY &&
@@ -187,10 +186,8 @@ skip_queue_if_unlinked (GstPad *pad, GstPadProbeInfo *info, gpointer stage)
 static GstPadProbeReturn
 skip_queue_if_live (GstPad *pad, GstPadProbeInfo *info, gpointer stage)
 {
-  GstElement *queue = GST_PAD_PARENT (pad);
-
-  return g_object_get_data (G_OBJECT (queue), IS_LIVE) ? skip_queue_if_empty (queue, info)
-                                                       : GST_PAD_PROBE_OK;
+  return g_object_get_data (stage, IS_LIVE) ? skip_queue_if_empty (GST_PAD_PARENT (pad), info)
+                                            : GST_PAD_PROBE_OK;
 }
 
 static GstElement *
@@ -229,6 +226,12 @@ gst_quad_feed_stage_new (void)
 {
   return size_queue (
       gst_element_factory_make ("queue", NULL), CAMERA_QUEUE_TIME, CAMERA_QUEUE_BYTES);
+}
+
+void
+gst_quad_microphone_stage_set_live (GstElement *stage, gboolean live)
+{
+  g_object_set_data (G_OBJECT (stage), IS_LIVE, GINT_TO_POINTER (live));
 }
 
 void

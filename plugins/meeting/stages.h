@@ -17,6 +17,7 @@ GstElement *gst_quad_feed_stage_new (void);
 GstElement *gst_quad_screen_stage_new (void);
 
 GstElement *gst_quad_microphone_stage_new (void);
+void gst_quad_microphone_stage_set_live (GstElement *stage, gboolean live);
 GstElement *gst_quad_speaker_stage_new (void);
 
 /* Whether a screen or speaker stage that is full drops its oldest rather than hold up the mixer. */

@@ -241,6 +241,8 @@ apply_pace (GstQuadWiring *wiring, GstQuadPort *port)
 {
   if (GST_PAD_IS_SRC (port->pad))
     gst_quad_stage_set_leaky (port->stage, wiring->leaky);
+  if (port->role == GST_QUAD_PORT_MICROPHONE)
+    gst_quad_microphone_stage_set_live (port->stage, wiring->leaky);
   if (port->mix)
     gst_aggregator_set_force_live (GST_AGGREGATOR (port->mix), wiring->live);
 }
