@@ -34,7 +34,7 @@ endforeach
 
 # For every executable.
 sanitizer_dep = declare_dependency(
-  sources: get_option('b_sanitize').contains('address') ? files('tests/helpers/quarks.c') : [])
+  sources: get_option('b_sanitize').contains('address') ? files('tests/helpers/sanitizer.c') : [])
 
 subdir('hw')
 subdir('mixer')

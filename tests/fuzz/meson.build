@@ -3,6 +3,7 @@ fuzz_targets = {
   'decoder': hw_dep,
   'rtp': ui_dep,
   'sdp': ui_dep,
+  'sip-address': ui_dep,
 }
 
 foreach name, dependencies : fuzz_targets

@@ -45,17 +45,6 @@ typedef struct {
 
 static QmRoom *room;
 
-#ifdef __SANITIZE_ADDRESS__
-/* spandsp 0.0.6 shifts the history of its concealment down with memcpy(). */
-__attribute__ ((weak, visibility ("default"))) const char *__asan_default_suppressions (void);
-
-const char *
-__asan_default_suppressions (void)
-{
-  return "interceptor_via_lib:libspandsp.so";
-}
-#endif
-
 static gboolean
 never (gpointer unused)
 {

@@ -9,18 +9,6 @@
 #define GREEN 0x00ff00
 #define BLUE 0x0000ff
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/asan_interface.h>
-
-/* GCC 12's leak checker guesses the size of thread-local data in libraries that are loaded late,
- * such as libsrt, and now and then crashes on a wrong guess. */
-__attribute__ ((visibility ("default"))) const char *
-__asan_default_options (void)
-{
-  return "intercept_tls_get_addr=0";
-}
-#endif
-
 static void
 test_rtsp_camera_returns_after_a_reboot (void)
 {
