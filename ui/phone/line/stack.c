@@ -6,6 +6,7 @@
 #include <sofia-sip/nta_tag.h>
 #include <sofia-sip/su_glib.h>
 #include <sofia-sip/su_log.h>
+#include <sofia-sip/su_uniqueid.h>
 #include <sofia-sip/tport_tag.h>
 
 #include "ui/phone/line/certificates.h"
@@ -329,4 +330,12 @@ qm_sip_authenticate (const QmSipEvent *event, const QmSettings *phone, guint *tr
   *tried |= 1U << by_proxy;
   nua_authenticate (event->handle, NUTAG_AUTH (credentials), TAG_END ());
   return TRUE;
+}
+
+/* At exit, Sofia-SIP 1.12 deletes the thread key of its random numbers even if it never made one.
+ * Key 0 is then GLib's, and any thread that is still running aborts the program. */
+__attribute__ ((constructor)) static void
+make_thread_key (void)
+{
+  su_random ();
 }
