@@ -206,6 +206,14 @@ test_stops_although_a_caller_has_vanished (Desk *desk)
   g_assert_nonnull (strstr (desk->printed, "the room is stopping"));
 }
 
+static void
+test_hangs_up_when_the_media_is_lost (Desk *desk)
+{
+  sipp_call (desk, open_line (desk, "media-timeout=1\n"), DIAL KEY_THE_CODE BE_HUNG_UP_ON);
+  room_await (desk, "{'event':'call-end'}");
+  room_stop (desk);
+}
+
 /* Over TCP, as it tells when SIPp has begun to listen. */
 static GSubprocess *
 call_out (Desk *desk, const gchar *steps)
@@ -288,5 +296,7 @@ main (int argc, char **argv)
       test_stops_although_a_caller_has_vanished);
   desk_add_test ("/line/calls/calls-out", test_calls_out);
   desk_add_test ("/line/calls/names-a-mistake", test_names_a_mistake);
+  desk_add_test (
+      "/line/calls/hangs-up-when-the-media-is-lost", test_hangs_up_when_the_media_is_lost);
   return g_test_run ();
 }
