@@ -116,6 +116,8 @@ test_shuns_a_certificate_for_another_host (Desk *desk)
 int
 main (int argc, char **argv)
 {
+  /* For the rooms that are started: Sofia-SIP 1.12.11 leaks the state of its TLS connections. */
+  g_setenv ("ASAN_OPTIONS", "detect_leaks=0", TRUE);
   test_init (&argc, &argv);
   desk_add_test ("/line/tls/answers-a-call", test_answers_a_call);
   desk_add_test ("/line/tls/registers-with-a-trusted-server", test_registers_with_a_trusted_server);
