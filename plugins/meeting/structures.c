@@ -23,7 +23,7 @@ get_key (const GstStructure *structure, const gchar *field, gint *key)
   gint digit;
 
   if (text && strlen (text) == 1)
-    *key = g_ascii_toupper (text[0]);
+    *key = (guchar) g_ascii_toupper (text[0]);
   else if (get_number (structure, field, &digit) && digit >= 0 && digit <= 9)
     *key = '0' + digit;
   else

@@ -114,7 +114,7 @@ distance (GstSample *quad, guint seat, GstSample *picture, gint top, gint bottom
           test_frame_color (quad, left + x, first_row + y), test_frame_color (picture, x, y));
     }
   }
-  return sum / n;
+  return sum / MAX (n, 1);
 }
 
 static gchar *
