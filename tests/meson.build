@@ -5,7 +5,7 @@ e2e_tests = []
 
 subdir('helpers')
 foreach area : ['attendant', 'audio', 'devices', 'dtmf', 'input', 'layout', 'media', 'meeting',
-    'output', 'picture', 'readout', 'settings']
+    'output', 'picture', 'readout', 'settings', 'web']
   subdir('unit' / area)
 endforeach
 foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'source', 'speaker']

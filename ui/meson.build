@@ -14,6 +14,7 @@ subdir('media')
 subdir('room')
 subdir('phone')
 subdir('settings')
+subdir('web')
 
 feature_calls = []
 foreach name : room_features

@@ -1,4 +1,4 @@
-foreach area : ['attendant', 'board', 'devices', 'launch', 'line', 'media', 'phones', 'program',
-    'record', 'room', 'screens', 'sound']
+foreach area : ['api', 'attendant', 'board', 'console', 'devices', 'guests', 'launch', 'line',
+    'media', 'phones', 'program', 'record', 'room', 'screens', 'sound']
   subdir(area)
 endforeach
