@@ -4,7 +4,7 @@ helpers_deps = [ui_dep,
   dependency('gstreamer-rtsp-server-1.0', include_type: 'system')]
 helpers_dep = declare_dependency(
   link_with: static_library('helpers',
-    files('baresip.c', 'desk.c', 'frames.c', 'hacktv.c', 'meeting.c', 'pipeline.c', 'room.c',
-      'sound.c'),
+    files('baresip.c', 'browser.c', 'desk.c', 'frames.c', 'hacktv.c', 'meeting.c', 'pipeline.c',
+      'room.c', 'sound.c'),
     dependencies: helpers_deps),
   dependencies: [helpers_deps, sanitizer_dep])
