@@ -23,7 +23,7 @@ const LOST = 'The connection to the room was lost.';
 class Link {
   /**
    * @param {string} path
-   * @param {Message} hello
+   * @param {Message | null} hello
    * @param {HTMLVideoElement} video
    * @param {object} handlers
    * @param {(state: State) => void} handlers.onState
@@ -38,11 +38,13 @@ class Link {
     this.heard = performance.now();
     /** @type {RTCPeerConnection | null} */
     this.peer = null;
+    /** @type {RTCSessionDescriptionInit | undefined} */
+    this.description = undefined;
     // Messages are handled one after another, since a candidate must wait for the answer.
     this.queue = Promise.resolve();
 
     this.socket = new WebSocket(location.origin.replace(/^http/, 'ws') + path);
-    this.socket.onopen = () => this.send(hello);
+    this.socket.onopen = () => hello && this.send(hello);
     this.socket.onmessage = (event) => {
       this.heard = performance.now();
       this.enqueue(() => this.receive(JSON.parse(event.data)));
@@ -70,6 +72,8 @@ class Link {
     if (message.type === 'welcome') {
       await this.offer(message.servers);
     } else if (message.type === 'answer' && this.peer) {
+      // Only now, so that no candidate reaches the room before it can take one.
+      await this.peer.setLocalDescription(this.description);
       await this.peer.setRemoteDescription({ type: 'answer', sdp: message.sdp });
     } else if (message.type === 'candidate' && this.peer) {
       // A browser may refuse one kind of address, and connect by another.
@@ -80,7 +84,7 @@ class Link {
       this.handlers.onRoom({ name, seat, muted, seats });
     } else if (message.type === 'ping') {
       // Answered here rather than by a timer, which a hidden tab would hold back.
-      this.send({ type: 'pong' });
+      this.send({ type: 'pong', id: message.id });
     } else if (message.type === 'end') {
       this.end(message.reason, message.message);
     }
@@ -106,9 +110,8 @@ class Link {
     // If the browser wants a gesture first, the page's own controls start it.
     this.video.play().catch(() => {});
 
-    const offer = await peer.createOffer();
-    this.send({ type: 'offer', sdp: offer.sdp });
-    await peer.setLocalDescription(offer);
+    this.description = await peer.createOffer();
+    this.send({ type: 'offer', sdp: this.description.sdp });
   }
 
   /**
@@ -153,7 +156,7 @@ export function watch(videoElement, { view = 'room', onState = () => {} } = {}) 
   let retry = 0;
 
   function connect() {
-    link = new Link('/api/v1/watch', { type: 'watch' }, videoElement, {
+    link = new Link('/api/v1/watch', null, videoElement, {
       onState,
       onEnd(reason) {
         retry = setTimeout(connect, reason === 'full' ? FULL_RETRY_MS : RETRY_MS);
