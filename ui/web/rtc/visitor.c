@@ -244,18 +244,20 @@ check_code (QmVisitor *self, const gchar *code)
     return TRUE;
 
   QmVerdict verdict = qm_door_try (self->room, &source, code, &found);
-  gboolean is_right = verdict == QM_VERDICT_RIGHT && found.kind == QM_CODE_ROOM;
 
+  /* A station's code is not for guests, and must cost what any wrong one does. */
+  if (verdict == QM_VERDICT_RIGHT && found.kind != QM_CODE_ROOM)
+    verdict = qm_door_try (self->room, &source, "no code", &found);
   if (verdict == QM_VERDICT_WAIT) {
     gint seconds = (gint) (qm_door_get_wait (self->room, &source) / G_TIME_SPAN_SECOND) + 1;
     g_autofree gchar *text =
         g_strdup_printf ("There were too many wrong codes. Try again in %d s.", seconds);
 
     qm_visitor_dismiss (self, "paused", text);
-  } else if (!is_right) {
+  } else if (verdict != QM_VERDICT_RIGHT) {
     qm_visitor_dismiss (self, "wrong-code", "That is not the meeting's code.");
   }
-  return is_right;
+  return verdict == QM_VERDICT_RIGHT;
 }
 
 static void
