@@ -23,7 +23,8 @@ configure_file(output: 'elements.h',
 plugin_install_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin_build_dir = meson.current_build_dir()
 plugin = shared_module('gstquadmeet', plugin_sources,
-  dependencies: [hw_dep, mixer_dep, gst_deps, gio_dep, pangocairo_dep],
+  dependencies: [hw_dep, mixer_dep, gst_deps, gio_dep, pangocairo_dep,
+    dependency('libqrencode', include_type: 'system')],
   install: true,
   install_dir: plugin_install_dir)
 

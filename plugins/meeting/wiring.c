@@ -15,7 +15,7 @@
 #define OUTPUT_KEY "quadmeeting-output"
 
 const gchar *const gst_quad_look_properties[] = { "scaling", "border", "show-muted", "show-talker",
-  "idle-text", "dwell", "signal-timeout", NULL };
+  "idle-text", "idle-link", "dwell", "signal-timeout", NULL };
 
 /* Mixer pads and stages are named for their station. */
 static guint

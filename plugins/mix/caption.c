@@ -2,10 +2,13 @@
 
 #include <math.h>
 #include <pango/pangocairo.h>
+#include <qrencode.h>
 
 /* More than fits on a screen; shaping a longer text would only hold up the frame. */
 #define MAX_TEXT_BYTES 2048
 #define MIN_FONT_SIZE 9
+/* The white margin that a QR code needs, in its own dots. */
+#define QUIET_ZONE 4
 
 /* Lengths are in the height of a screen pixel, so that glyphs keep their shape on any screen. */
 typedef struct {
@@ -52,6 +55,17 @@ new_layout (QmCanvas *canvas, gdouble font_size)
   return layout;
 }
 
+/* One at the end of a line would be taken for a part of the address. */
+static void
+forbid_hyphens (PangoLayout *layout)
+{
+  PangoAttrList *attributes = pango_attr_list_new ();
+
+  pango_attr_list_insert (attributes, pango_attr_insert_hyphens_new (FALSE));
+  pango_layout_set_attributes (layout, attributes);
+  pango_attr_list_unref (attributes);
+}
+
 static void
 lay_out_text (Design *design, const gchar *text, QmCanvas *canvas, gdouble width, gdouble height)
 {
@@ -67,6 +81,8 @@ lay_out_text (Design *design, const gchar *text, QmCanvas *canvas, gdouble width
     pango_layout_set_wrap (layout, PANGO_WRAP_WORD_CHAR);
     pango_layout_set_height (layout, MAX (height - 2 * design->padding, 0) * PANGO_SCALE);
   }
+  if (design->style == QM_CAPTION_LINK)
+    forbid_hyphens (layout);
   set_text (layout, text);
   pango_layout_get_pixel_extents (layout, NULL, &design->text);
   design->width = design->text.width + 2 * design->padding;
@@ -147,6 +163,38 @@ even_above (gdouble length)
   return 2 * (gint) ceil (MIN (length, 2 * QM_PICTURE_MAX_SIZE) / 2);
 }
 
+/* Every dot is a whole number of pixels, so that it is sharp. */
+static void
+redraw_qr_code (QmCaption *caption, const QmCanvas *canvas)
+{
+  QRcode *code = QRcode_encodeString8bit (caption->text, 0, QR_ECLEVEL_M);
+
+  if (!code)
+    return;
+
+  gdouble aspect = canvas->shape.pixel_aspect;
+  gint n_dots = code->width + 2 * QUIET_ZONE;
+  gint dot_height = (gint) MIN (caption->area_height, caption->area_width * aspect) / n_dots;
+  gint dot_width =
+      (gint) MIN (round (dot_height / aspect), floor ((gdouble) caption->area_width / n_dots));
+  gint width = (n_dots * dot_width) & ~1, height = (n_dots * dot_height) & ~1;
+
+  if (width > 0 && height > 0) {
+    g_autofree guint32 *argb = g_new (guint32, width * height);
+
+    for (gint i = 0; i < width * height; i++) {
+      gint x = i % width / dot_width - QUIET_ZONE, y = i / width / dot_height - QUIET_ZONE;
+      gboolean is_inside = MIN (x, y) >= 0 && MAX (x, y) < code->width;
+
+      argb[i] = is_inside && code->data[y * code->width + x] & 1 ? 0xff000000 : 0xffffffff;
+    }
+    caption->overlay = qm_overlay_new (&canvas->picture.format, argb, width, height);
+    caption->x = (caption->area_width - width) / 2 & ~1;
+    caption->y = (caption->area_height - height) / 2 & ~1;
+  }
+  QRcode_free (code);
+}
+
 /* Draws the caption and chooses its place, unless its area is too small. */
 static void
 redraw (QmCaption *caption, QmCaptionStyle style, QmCanvas *canvas)
@@ -159,6 +207,8 @@ redraw (QmCaption *caption, QmCaptionStyle style, QmCanvas *canvas)
   /* Labels shrink more slowly than their tiles, to stay legible in a full grid. */
   design.font_size =
       style == QM_CAPTION_NOTICE ? scale / 14 : sqrt (scale * canvas->shape.height) / 28;
+  if (style == QM_CAPTION_LINK)
+    design.font_size = MIN (area_height / 4, area_width / 36);
   design.font_size = round (MAX (design.font_size, MIN_FONT_SIZE));
   design.margin = even_above (design.font_size * 0.4);
   if (style == QM_CAPTION_MUTED)
@@ -176,6 +226,7 @@ redraw (QmCaption *caption, QmCaptionStyle style, QmCanvas *canvas)
     [QM_CAPTION_LABEL] = { margin_x, spare_y - margin_y },
     [QM_CAPTION_NOTICE] = { spare_x / 2, spare_y / 2 },
     [QM_CAPTION_MUTED] = { spare_x - margin_x, margin_y },
+    [QM_CAPTION_LINK] = { spare_x / 2, spare_y / 2 },
   };
 
   if (spare_x >= 0 && spare_y >= 0) {
@@ -194,7 +245,10 @@ qm_caption_paint (QmCaption *caption, QmCaptionStyle style, const gchar *text, Q
       g_strcmp0 (text, caption->text) != 0) {
     qm_caption_clear (caption);
     *caption = (QmCaption){ g_strdup (text), area->width, area->height };
-    redraw (caption, style, canvas);
+    if (style == QM_CAPTION_QR_CODE)
+      redraw_qr_code (caption, canvas);
+    else
+      redraw (caption, style, canvas);
   }
   if (caption->overlay) {
     qm_overlay_blend (

@@ -9,9 +9,11 @@
 #include "mixer/layout/paint.h"
 
 typedef enum {
-  QM_CAPTION_LABEL,  /* one line on a dark plate, at the bottom left */
-  QM_CAPTION_NOTICE, /* wrapped, in the middle */
-  QM_CAPTION_MUTED,  /* a crossed-out microphone at the top right; has no text */
+  QM_CAPTION_LABEL,   /* one line on a dark plate, at the bottom left */
+  QM_CAPTION_NOTICE,  /* wrapped, in the middle */
+  QM_CAPTION_MUTED,   /* a crossed-out microphone at the top right; has no text */
+  QM_CAPTION_LINK,    /* a notice in smaller type */
+  QM_CAPTION_QR_CODE, /* of the text, as large as fits, in the middle */
 } QmCaptionStyle;
 
 /* What captions are drawn on. A caption must be cleared when the format or shape changes. */

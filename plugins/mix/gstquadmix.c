@@ -26,7 +26,7 @@ struct _GstQuadMix {
   gboolean close_ranks;
   guint solo_seat;
   GstClockTime dwell, signal_timeout;
-  GRefString *idle_text;
+  GRefString *idle_text, *idle_link;
   Seating seating;
   QmRoster roster;
   QmSequence sequence;
@@ -40,7 +40,7 @@ typedef struct {
   guint n_tiles;
   QmTile tiles[QM_LAYOUT_MAX_TILES];
   GstQuadMixPad *pads[QM_LAYOUT_MAX_TILES];
-  GRefString *notice;
+  GRefString *notice, *link;
 } Scene;
 
 enum {
@@ -53,6 +53,7 @@ enum {
   PROP_SHOW_MUTED,
   PROP_SHOW_TALKER,
   PROP_IDLE_TEXT,
+  PROP_IDLE_LINK,
   PROP_SIGNAL_TIMEOUT,
   N_PROPS
 };
@@ -203,6 +204,7 @@ compose_scene (GstQuadMix *self, const QmShape *screen, GstClockTime now, Scene 
   for (guint i = 0; i < self->roster.n_members; i++)
     idle &= self->roster.members[i].seat == QM_NO_SEAT;
   scene->notice = idle && self->idle_text ? g_ref_string_acquire (self->idle_text) : NULL;
+  scene->link = idle && self->idle_link ? g_ref_string_acquire (self->idle_link) : NULL;
 }
 
 /* Uses up the scene's references. */
@@ -217,10 +219,9 @@ paint_scene (QmPainter *painter, Scene *scene)
       gst_quad_mix_pad_get_view (pad, &camera);
     qm_painter_paint_tile (painter, &scene->tiles[i], &scene->style, &camera);
   }
-  if (scene->notice) {
-    qm_painter_paint_notice (painter, scene->notice);
-    g_ref_string_release (scene->notice);
-  }
+  qm_painter_paint_notice (painter, scene->notice, scene->link);
+  g_clear_pointer (&scene->notice, g_ref_string_release);
+  g_clear_pointer (&scene->link, g_ref_string_release);
 }
 
 static gboolean
@@ -310,6 +311,14 @@ gst_quad_mix_release_pad (GstElement *element, GstPad *pad)
 }
 
 static void
+set_string (GRefString **string, const GValue *value)
+{
+  g_clear_pointer (string, g_ref_string_release);
+  if (g_value_get_string (value))
+    *string = g_ref_string_new (g_value_get_string (value));
+}
+
+static void
 gst_quad_mix_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstQuadMix *self = GST_QUAD_MIX (object);
@@ -341,9 +350,10 @@ gst_quad_mix_set_property (GObject *object, guint id, const GValue *value, GPara
       self->style.show_talker = g_value_get_boolean (value);
       break;
     case PROP_IDLE_TEXT:
-      g_clear_pointer (&self->idle_text, g_ref_string_release);
-      if (g_value_get_string (value))
-        self->idle_text = g_ref_string_new (g_value_get_string (value));
+      set_string (&self->idle_text, value);
+      break;
+    case PROP_IDLE_LINK:
+      set_string (&self->idle_link, value);
       break;
     case PROP_SIGNAL_TIMEOUT:
       self->signal_timeout = g_value_get_uint64 (value);
@@ -391,6 +401,9 @@ gst_quad_mix_get_property (GObject *object, guint id, GValue *value, GParamSpec 
     case PROP_IDLE_TEXT:
       g_value_set_string (value, self->idle_text);
       break;
+    case PROP_IDLE_LINK:
+      g_value_set_string (value, self->idle_link);
+      break;
     case PROP_SIGNAL_TIMEOUT:
       g_value_set_uint64 (value, self->signal_timeout);
       break;
@@ -405,6 +418,7 @@ gst_quad_mix_finalize (GObject *object)
   GstQuadMix *self = GST_QUAD_MIX (object);
 
   g_clear_pointer (&self->idle_text, g_ref_string_release);
+  g_clear_pointer (&self->idle_link, g_ref_string_release);
   qm_painter_free (self->painter);
   G_OBJECT_CLASS (gst_quad_mix_parent_class)->finalize (object);
 }
@@ -437,6 +451,8 @@ install_properties (GObjectClass *object_class)
       "show-talker", "Show talker", "Outline the pictures of pads that are talking", FALSE, flags);
   properties[PROP_IDLE_TEXT] = g_param_spec_string (
       "idle-text", "Idle text", "Plain text to show while nobody is seated", NULL, flags);
+  properties[PROP_IDLE_LINK] = g_param_spec_string ("idle-link", "Idle link",
+      "An address to show, as text and as a QR code, while nobody is seated", NULL, flags);
   properties[PROP_SIGNAL_TIMEOUT] = g_param_spec_uint64 ("signal-timeout", "Signal timeout",
       "How long a camera's next picture may be overdue before its seat says \"No signal\", in "
       "nanoseconds",

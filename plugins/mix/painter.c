@@ -26,7 +26,7 @@ typedef struct {
 struct _QmPainter {
   QmCanvas canvas;
   Seat seats[QM_ROSTER_MAX_SEATS];
-  QmCaption notice;
+  QmCaption notice, link, qr_code;
 };
 
 void
@@ -52,6 +52,8 @@ forget_output (QmPainter *painter)
     qm_caption_clear (&seat->muted);
   }
   qm_caption_clear (&painter->notice);
+  qm_caption_clear (&painter->link);
+  qm_caption_clear (&painter->qr_code);
 }
 
 void
@@ -144,9 +146,21 @@ qm_painter_paint_tile (
 }
 
 void
-qm_painter_paint_notice (QmPainter *painter, const gchar *text)
+qm_painter_paint_notice (QmPainter *painter, const gchar *text, const gchar *link)
 {
-  QmRect screen = { 0, 0, painter->canvas.shape.width, painter->canvas.shape.height };
+  QmCanvas *canvas = &painter->canvas;
+  gint width = canvas->shape.width, height = canvas->shape.height;
+  QmRect text_area = { 0, 0, width, height };
 
-  qm_caption_paint (&painter->notice, QM_CAPTION_NOTICE, text, &painter->canvas, &screen);
+  if (link && *link) {
+    gint margin = height / 6 & ~1, left = text && *text ? width / 2 & ~1 : 0;
+    QmRect code_area = { left, margin, width - left, (height - 2 * margin) & ~1 };
+    QmRect link_area = { 0, margin + code_area.height, width, margin };
+
+    qm_caption_paint (&painter->qr_code, QM_CAPTION_QR_CODE, link, canvas, &code_area);
+    qm_caption_paint (&painter->link, QM_CAPTION_LINK, link, canvas, &link_area);
+    text_area = (QmRect){ 0, margin, left, code_area.height };
+  }
+  if (text && *text)
+    qm_caption_paint (&painter->notice, QM_CAPTION_NOTICE, text, canvas, &text_area);
 }

@@ -37,5 +37,6 @@ void qm_painter_begin (QmPainter *painter, const GstVideoFrame *output);
 void qm_painter_paint_tile (
     QmPainter *painter, const QmTile *tile, const QmTileStyle *style, const QmCameraView *camera);
 
-/* Writes @text across the middle of the screen. */
-void qm_painter_paint_notice (QmPainter *painter, const gchar *text);
+/* Writes @text across the middle of the screen, or beside the QR code of @link. Either may be NULL.
+ */
+void qm_painter_paint_notice (QmPainter *painter, const gchar *text, const gchar *link);

@@ -380,6 +380,36 @@ test_notices_are_written (void)
 }
 
 static void
+test_link_is_shown_as_qr_code (void)
+{
+  const QmRect right = { 160, 0, 160, 150 }, bottom = { 0, 150, 320, 30 };
+  /* The smallest code has 21 dots a side, and a margin of 4. */
+  const gint dot = 4, side = 29 * dot;
+  g_autoptr (Rig) rig = rig_new (TRUE, "force-live=true idle-text=Welcome idle-link=http://room");
+  g_autofree gchar *too_long = g_strnfill (3000, 'x');
+  QmRect code;
+
+  rig_step (rig, 1);
+  find_color (rig->frame, right, WHITE, 4, &code);
+  g_assert_cmpint (code.width, ==, side);
+  g_assert_cmpint (code.height, ==, side);
+  for (gint i = 0; i < 12; i++) {
+    assert_color_near (test_frame_color (rig->frame, code.x + i * dot, code.y + i * dot),
+        "    # ### # "[i] == '#' ? BLACK : WHITE, 4);
+  }
+  g_assert_cmpuint (find_color (rig->frame, bottom, WHITE, 150, NULL), >, 10);
+
+  g_object_set (rig->mix, "idle-link", too_long, NULL);
+  rig_step (rig, 1);
+  g_assert_cmpuint (find_color (rig->frame, right, WHITE, 100, NULL), ==, 0);
+
+  g_object_set (rig->mix, "idle-link", "http://room", NULL);
+  rig_request (rig, 0);
+  rig_step (rig, 1);
+  g_assert_cmpuint (find_color (rig->frame, right, WHITE, 100, NULL), ==, 0);
+}
+
+static void
 test_tiny_output_survives_every_decoration (void)
 {
   for (gint size = 1; size < 60; size += 7) {
@@ -424,5 +454,6 @@ main (int argc, char **argv)
       test_tiny_output_survives_every_decoration);
   g_test_add_func ("/mix/pictures/camera-that-is-not-shown-is-not-mapped",
       test_camera_that_is_not_shown_is_not_mapped);
+  g_test_add_func ("/mix/pictures/link-is-shown-as-qr-code", test_link_is_shown_as_qr_code);
   return g_test_run ();
 }

@@ -1,0 +1,2 @@
+ui_sources += files('invite.c')
+room_features += 'invite'
