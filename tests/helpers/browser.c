@@ -189,7 +189,7 @@ launch (Browser *browser, gint socket)
     "--disable-features=AudioServiceSandbox,SpareRendererForSitePerProcess",
     geteuid () == 0 ? "--no-sandbox" : NULL, NULL };
   g_autoptr (GSubprocessLauncher) launcher =
-      g_subprocess_launcher_new (G_SUBPROCESS_FLAGS_STDOUT_SILENCE);
+      g_subprocess_launcher_new (G_SUBPROCESS_FLAGS_STDOUT_PIPE);
   g_autofree gchar *log = g_build_filename (browser->folder, "log", NULL);
   g_autoptr (GError) error = NULL;
 
@@ -234,9 +234,11 @@ browser_new (Desk *desk, const BrowserSetup *setup)
 void
 browser_free (Browser *browser)
 {
-  /* It quits in good order when its commands end. */
+  g_autoptr (GBytes) output = NULL;
+
+  /* It quits when its commands end, and its output ends with the last of its processes. */
   g_object_unref (browser->answers);
-  g_subprocess_wait (browser->process, NULL, NULL);
+  g_subprocess_communicate (browser->process, NULL, NULL, &output, NULL, NULL);
   g_object_unref (browser->process);
   g_string_free (browser->errors, TRUE);
   g_free (browser->session);
