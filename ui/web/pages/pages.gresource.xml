@@ -1,6 +1,22 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <gresources>
   <gresource prefix="/quadmeet">
+    <file>console/api.js</file>
+    <file>console/console.css</file>
+    <file>console/control.js</file>
+    <file>console/feed.js</file>
+    <file>console/index.html</file>
+    <file>console/log.js</file>
+    <file>console/main.js</file>
+    <file>console/meeting.js</file>
+    <file>console/phone.js</file>
+    <file>console/picture.js</file>
+    <file>console/recordings.js</file>
+    <file>console/rows.js</file>
+    <file>console/screens.js</file>
+    <file>console/sentences.js</file>
+    <file>console/stations.js</file>
+    <file>console/views.js</file>
     <file>public/devices.js</file>
     <file>public/dom.js</file>
     <file>public/icons.svg</file>
