@@ -19,7 +19,10 @@ function viewName(view) {
   return Number(view) ? `seat ${view}` : `the ${view} view`;
 }
 
-/** An empty sentence leaves the event out. @type {Record<string, (event: RoomEvent) => string>} */
+/**
+ * An empty sentence leaves the event out.
+ * @type {Record<string, (event: RoomEvent) => string>}
+ */
 const SENTENCES = {
   'ready': () => 'The room started.',
   'reload': () => 'The room file was read again.',

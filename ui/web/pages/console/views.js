@@ -3,7 +3,10 @@
 export const QUAD_SEATS = 4;
 export const MOST_SEATS = 16;
 
-/** The entries of a menu of seats. @param {number} count */
+/**
+ * The entries of a menu of seats.
+ * @param {number} count
+ */
 export function seatOptions(count) {
   return Array.from({ length: count }, (_, index) => [`${index + 1}`, `Seat ${index + 1}`]);
 }
