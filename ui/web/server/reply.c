@@ -1,0 +1,100 @@
+#include "ui/web/server/reply.h"
+
+#include <string.h>
+
+#include "ui/room/events.h"
+
+#define OVER "quadmeet-over"
+
+const gchar *
+qm_request_get_header (SoupServerMessage *message, const gchar *name)
+{
+  return soup_message_headers_get_one (soup_server_message_get_request_headers (message), name);
+}
+
+JsonObject *
+qm_request_read_json (SoupServerMessage *message)
+{
+  g_autoptr (GBytes) body =
+      soup_message_body_flatten (soup_server_message_get_request_body (message));
+  gsize size;
+  const gchar *text = g_bytes_get_data (body, &size);
+  JsonObject *object = size > 0 ? qm_json_from_text (text, size, NULL) : json_object_new ();
+
+  if (!object)
+    qm_reply_error (message, SOUP_STATUS_BAD_REQUEST, "the body must be one JSON object");
+  return object;
+}
+
+void
+qm_reply_set_header (SoupServerMessage *message, const gchar *name, const gchar *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *value = g_strdup_vprintf (format, args);
+  va_end (args);
+  soup_message_headers_replace (soup_server_message_get_response_headers (message), name, value);
+}
+
+void
+qm_reply_bytes (SoupServerMessage *message, guint status, const gchar *type, GBytes *body)
+{
+  soup_server_message_set_status (message, status, NULL);
+  qm_reply_set_header (message, "Content-Type", "%s", type);
+  if (g_bytes_get_size (body) > 0)
+    soup_message_body_append_bytes (soup_server_message_get_response_body (message), body);
+}
+
+void
+qm_reply_json (SoupServerMessage *message, guint status, JsonObject *body)
+{
+  gchar *text = qm_json_to_text (body);
+  g_autoptr (GBytes) bytes = g_bytes_new_take (text, strlen (text));
+
+  qm_reply_bytes (message, status, "application/json", bytes);
+}
+
+void
+qm_reply_error (SoupServerMessage *message, guint status, const gchar *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *text = g_strdup_vprintf (format, args);
+  va_end (args);
+
+  g_autofree gchar *reason = g_utf8_make_valid (text, -1);
+  g_autoptr (JsonObject) body = json_object_new ();
+
+  json_object_set_string_member (body, "error", reason);
+  qm_reply_json (message, status, body);
+}
+
+static void
+note_over (SoupServerMessage *message)
+{
+  g_object_set_data (G_OBJECT (message), OVER, message);
+}
+
+SoupServerMessage *
+qm_reply_defer (SoupServerMessage *message)
+{
+  g_signal_connect (message, "finished", G_CALLBACK (note_over), NULL);
+  g_signal_connect (message, "disconnected", G_CALLBACK (note_over), NULL);
+  soup_server_message_pause (message);
+  return g_object_ref (message);
+}
+
+gboolean
+qm_reply_is_over (SoupServerMessage *message)
+{
+  return g_object_get_data (G_OBJECT (message), OVER) != NULL;
+}
+
+void
+qm_reply_resume (SoupServerMessage *message)
+{
+  if (!qm_reply_is_over (message))
+    soup_server_message_unpause (message);
+}

@@ -1,0 +1,304 @@
+#include "ui/web/server/routes.h"
+
+#include <string.h>
+
+#include "ui/room/door/door.h"
+#include "ui/room/views.h"
+#include "ui/web/rtc/rtc.h"
+#include "ui/web/server/reply.h"
+
+#define HTML "text/html"
+#define JSON "application/json"
+#define MAX_SOCKET_MESSAGE 65536
+
+static const gchar *
+type_of_file (const gchar *name)
+{
+  static const gchar *const types[][2] = {
+    { ".html", "text/html; charset=utf-8" },
+    { ".css", "text/css; charset=utf-8" },
+    { ".js", "text/javascript; charset=utf-8" },
+    { ".svg", "image/svg+xml" },
+    { ".png", "image/png" },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (types); i++) {
+    if (g_str_has_suffix (name, types[i][0]))
+      return types[i][1];
+  }
+  return "application/octet-stream";
+}
+
+void
+qm_reply_file (SoupServerMessage *message, guint status, const gchar *folder, const gchar *name)
+{
+  g_autofree gchar *path = g_strjoin ("/", "/quadmeet", folder, name, NULL);
+  g_autoptr (GBytes) file = g_resources_lookup_data (path, G_RESOURCE_LOOKUP_FLAGS_NONE, NULL);
+
+  if (file)
+    qm_reply_bytes (message, status, type_of_file (name), file);
+  else
+    qm_reply_error (message, SOUP_STATUS_NOT_FOUND, "no such file");
+}
+
+static void
+serve_console (const QmRequest *request)
+{
+  qm_reply_file (
+      request->message, SOUP_STATUS_OK, "console", request->name ? request->name : "index.html");
+}
+
+static void
+serve_public (const QmRequest *request)
+{
+  qm_reply_file (request->message, SOUP_STATUS_OK, "public", request->name);
+}
+
+static void
+serve_login_page (const QmRequest *request)
+{
+  qm_reply_file (request->message, SOUP_STATUS_OK, "public", "login.html");
+}
+
+static void
+serve_join_page (const QmRequest *request)
+{
+  qm_reply_file (request->message, SOUP_STATUS_OK, "public", "join.html");
+}
+
+static void
+log_in (const QmRequest *request)
+{
+  qm_access_log_in (request->site->access, request->message);
+}
+
+static void
+log_out (const QmRequest *request)
+{
+  qm_access_log_out (request->site->access, request->message);
+}
+
+static void
+serve_flag (const QmRequest *request, guint status, const gchar *name, gboolean value)
+{
+  g_autoptr (JsonObject) body = json_object_new ();
+
+  json_object_set_boolean_member (body, name, value);
+  qm_reply_json (request->message, status, body);
+}
+
+static void
+serve_join_info (const QmRequest *request)
+{
+  serve_flag (request, SOUP_STATUS_OK, "needsCode", !qm_door_is_open (request->site->room));
+}
+
+static void
+serve_health (const QmRequest *request)
+{
+  gboolean mixing = qm_room_is_mixing (request->site->room);
+
+  serve_flag (request, mixing ? SOUP_STATUS_OK : SOUP_STATUS_SERVICE_UNAVAILABLE, "mixing", mixing);
+}
+
+static void
+serve_state (const QmRequest *request)
+{
+  g_autoptr (JsonObject) state = qm_web_describe_room (request->site->room);
+
+  qm_reply_json (request->message, SOUP_STATUS_OK, state);
+}
+
+static void
+serve_events (const QmRequest *request)
+{
+  qm_event_stream_serve (
+      request->site->events, request->message, qm_settings_get_boolean (request->query, "levels"));
+}
+
+static guint
+status_of_error (const GError *error)
+{
+  if (error->domain == QM_SETTINGS_ERROR)
+    return SOUP_STATUS_BAD_REQUEST;
+  return g_error_matches (error, QM_ROOM_ERROR, QM_ROOM_ERROR_NOT_FOUND) ? SOUP_STATUS_NOT_FOUND
+                                                                         : SOUP_STATUS_CONFLICT;
+}
+
+static void
+run_command (const QmRequest *request)
+{
+  g_autoptr (GError) error = NULL;
+
+  if (!qm_features_find_command (request->name, NULL, &error)) {
+    qm_reply_error (request->message, SOUP_STATUS_NOT_FOUND, "%s", error->message);
+    return;
+  }
+
+  g_autoptr (JsonObject) arguments = qm_request_read_json (request->message);
+  g_autoptr (JsonObject) reply =
+      arguments ? qm_room_run (request->site->room, request->name, arguments, &error) : NULL;
+
+  if (reply) {
+    qm_reply_json (request->message, SOUP_STATUS_OK, reply);
+    qm_event_stream_refresh (request->site->events);
+  } else if (error) {
+    qm_reply_error (request->message, status_of_error (error), "%s", error->message);
+  }
+}
+
+/* NULL if the server has stopped since the handshake. */
+static SoupWebsocketConnection *
+take_socket (SoupServerMessage *message, QmSite *site)
+{
+  g_autoptr (GIOStream) stream = soup_server_message_steal_connection (message);
+
+  if (!stream || !site->settings)
+    return NULL;
+
+  SoupWebsocketConnection *socket = soup_websocket_connection_new (stream,
+      soup_server_message_get_uri (message), SOUP_WEBSOCKET_CONNECTION_SERVER, NULL, NULL, NULL);
+
+  soup_websocket_connection_set_max_incoming_payload_size (socket, MAX_SOCKET_MESSAGE);
+  qm_connection_keep (qm_connection_of (message));
+  return socket;
+}
+
+static void
+admit_guest (SoupServerMessage *message, QmSite *site)
+{
+  g_autoptr (SoupWebsocketConnection) socket = take_socket (message, site);
+
+  if (socket)
+    qm_rtc_accept_guest (
+        site->room, socket, qm_connection_get_address (qm_connection_of (message)));
+}
+
+static void
+admit_viewer (SoupServerMessage *message, QmSite *site)
+{
+  g_autoptr (SoupWebsocketConnection) socket = take_socket (message, site);
+
+  if (socket)
+    qm_rtc_accept_viewer (site->room, socket);
+}
+
+static void
+upgrade (const QmRequest *request, GCallback admit)
+{
+  if (soup_websocket_server_process_handshake (request->message, NULL, NULL, NULL, NULL))
+    g_signal_connect (request->message, "wrote-informational", admit, request->site);
+}
+
+static void
+serve_guest_socket (const QmRequest *request)
+{
+  upgrade (request, G_CALLBACK (admit_guest));
+}
+
+static void
+serve_viewer_socket (const QmRequest *request)
+{
+  upgrade (request, G_CALLBACK (admit_viewer));
+}
+
+#define NAME "name", QM_KEY_TEXT, NULL, "the file's name", .required = TRUE
+
+static const QmKey name_only[] = { { NAME }, { NULL } };
+static const QmKey password_only[] = {
+  { "password", QM_KEY_TEXT, NULL, "the password or the token", .required = TRUE },
+  { NULL },
+};
+static const QmKey levels_only[] = {
+  { "levels", QM_KEY_BOOLEAN, "yes", "send the state five times a second during a meeting" },
+  { NULL },
+};
+
+const QmRoute qm_routes[] = {
+  { "GET", "/", QM_ROUTE_LOGIN, serve_console, 200, HTML, "The console" },
+  { "GET", "/console/{name}", QM_ROUTE_LOGIN, serve_console, 200, "*/*", "A file of the console",
+      name_only },
+  { "GET", "/public/{name}", QM_ROUTE_OPEN, serve_public, 200, "*/*",
+      "A file of the login page or the join page", name_only },
+  { "GET", "/login", QM_ROUTE_OPEN, serve_login_page, 200, HTML, "The login page" },
+  { "POST", "/login", QM_ROUTE_OPEN, log_in, 204, NULL, "Get a session cookie", password_only },
+  { "POST", "/logout", QM_ROUTE_LOGIN, log_out, 204, NULL, "End the session" },
+  { "GET", "/join", QM_ROUTE_GUEST, serve_join_page, 200, HTML, "The join page" },
+  { "GET", "/join/info", QM_ROUTE_GUEST, serve_join_info, 200, JSON, "Whether a code is needed" },
+  { "GET", "/join/socket", QM_ROUTE_GUEST, serve_guest_socket, 101, NULL,
+      "The join page's WebSocket" },
+  { "GET", "/healthz", QM_ROUTE_OPEN, serve_health, 200, JSON,
+      "Whether the room is mixing; 503 if it is not" },
+  { "GET", "/api/v1/state", QM_ROUTE_LOGIN, serve_state, 200, JSON,
+      "The status, and the names of the commands" },
+  { "GET", "/api/v1/events", QM_ROUTE_LOGIN, serve_events, 200, "text/event-stream",
+      "The room's events, and its state as the event \"state\"", levels_only },
+  { "GET", "/api/v1/watch", QM_ROUTE_LOGIN, serve_viewer_socket, 101, NULL,
+      "The console's WebSocket for live video" },
+  { "POST", QM_COMMAND_PATH, QM_ROUTE_LOGIN, run_command, 200, JSON },
+  { NULL },
+};
+
+static gboolean
+match_path (const gchar *pattern, const gchar *path, gchar **name)
+{
+  const gchar *open = strchr (pattern, '{');
+
+  if (!open)
+    return g_str_equal (pattern, path);
+
+  const gchar *suffix = strchr (open, '}') + 1;
+  gsize before = open - pattern, fixed = before + strlen (suffix);
+
+  if (strlen (path) <= fixed || strncmp (path, pattern, before) != 0 ||
+      !g_str_has_suffix (path, suffix) || strchr (path + before, '/'))
+    return FALSE;
+  *name = g_strndup (path + before, strlen (path) - fixed);
+  return TRUE;
+}
+
+const QmRoute *
+qm_routes_find (const gchar *method, const gchar *path, gchar **name)
+{
+  if (!g_utf8_validate (path, -1, NULL))
+    return NULL;
+  for (const QmRoute *route = qm_routes; route->path; route++) {
+    gboolean next_suits =
+        g_strcmp0 (route[1].path, route->path) == 0 && g_str_equal (route[1].method, method);
+
+    if (!next_suits && match_path (route->path, path, name))
+      return route;
+  }
+  return NULL;
+}
+
+/* Other parameters are ignored, as clients add them to get past caches. */
+static gboolean
+read_parameters (
+    const QmRoute *route, const gchar *name, GHashTable *query, QmSettings *values, GError **error)
+{
+  qm_settings_add_keys (values, route->parameters);
+  for (const QmKey *key = route->parameters; key && key->name; key++) {
+    const gchar *value = query ? g_hash_table_lookup (query, key->name) : NULL;
+    g_autofree gchar *text = key->required ? g_strdup (name)
+        : value                            ? g_utf8_make_valid (value, -1)
+                                           : NULL;
+
+    if (text && !qm_settings_set (values, key->name, text, 0, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+void
+qm_route_run (const QmRoute *route, QmSite *site, SoupServerMessage *message, const gchar *name,
+    GHashTable *query)
+{
+  g_autoptr (QmSettings) values = qm_settings_new (route->path, 0, "/");
+  g_autoptr (GError) error = NULL;
+
+  if (read_parameters (route, name, query, values, &error))
+    route->serve (&(QmRequest){ site, message, name, values });
+  else
+    qm_reply_error (message, SOUP_STATUS_BAD_REQUEST, "%s", error->message);
+}

@@ -1,0 +1,20 @@
+/* What the routes are served from, and the checks that every request passes on its way to one. */
+
+#pragma once
+
+#include "ui/web/server/access.h"
+#include "ui/web/server/stream.h"
+
+#define QM_WEB_MAX_BODY 16384
+#define QM_WEB_MAX_HEADERS 16384
+
+typedef struct {
+  QmRoom *room;
+  QmSettings *settings; /* NULL while nothing is served */
+  gchar *origin;        /* likewise */
+  QmAccess *access;
+  QmEventStream *events;
+} QmSite;
+
+/* Answers all the requests of @server. */
+void qm_site_attach (QmSite *site, SoupServer *server);
