@@ -88,6 +88,18 @@ fail_with_advice (GstQuadConnection *self, const gchar *what)
 
 /* The pipeline's threads */
 
+static void
+pass_on_overrun (GstQuadConnection *self, GstMessage *message)
+{
+  GstQuadSrcPad *pad = self->host->pads[GST_QUAD_MEDIA_AUDIO];
+  g_autoptr (GstElement) source = pad ? gst_pad_get_parent_element (GST_PAD (pad)) : NULL;
+
+  if (source)
+    gst_element_post_message (source,
+        gst_message_new_element (
+            GST_OBJECT (source), gst_structure_copy (gst_message_get_structure (message))));
+}
+
 static GstBusSyncReply
 on_message (GstBus *bus, GstMessage *message, gpointer data)
 {
@@ -98,6 +110,8 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
     gst_message_parse_error (message, &error, NULL);
     reason = gst_quad_location_explain (self->settings->location, error);
+  } else if (gst_message_has_name (message, "quadsrc-overrun")) {
+    pass_on_overrun (self, message);
   }
 
   g_mutex_lock (&self->lock);

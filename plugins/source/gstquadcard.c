@@ -46,6 +46,8 @@ gst_quad_card_create (GstPushSrc *source, GstBuffer **out)
 
   while ((result = qm_pcm_transfer (self->pcm, data, n_frames, &self->unlocked)) == -EPIPE) {
     GST_INFO_OBJECT (self, "Overrun");
+    gst_element_post_message (GST_ELEMENT (self),
+        gst_message_new_element (GST_OBJECT (self), gst_structure_new_empty ("quadsrc-overrun")));
     self->restarted = TRUE;
   }
   if (result == -ECANCELED)

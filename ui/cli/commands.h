@@ -11,4 +11,5 @@ gboolean qm_command_devices (GStrv *args, GError **error);
 gboolean qm_command_init (GStrv *args, GError **error);
 gboolean qm_command_run (GStrv *args, GError **error);
 gboolean qm_command_check (GStrv *args, GError **error);
+gboolean qm_command_password (GStrv *args, GError **error);
 gboolean qm_command_ctl (GStrv *args, GError **error);

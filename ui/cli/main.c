@@ -25,6 +25,7 @@ static const Command commands[] = {
   { "check", "ROOM.ini", "Find the mistakes in a room file", qm_command_check },
   { "run", "ROOM.ini", "Run a room", qm_command_run },
   { "ctl", "COMMAND", "Control a running room", qm_command_ctl },
+  { "password", "", "Hash a password for the web console", qm_command_password },
 };
 
 static void

@@ -6,6 +6,7 @@ ui_sources += files(
   'devices.c',
   'mix.c',
   'options.c',
+  'password.c',
   'run.c',
   'service.c',
   'show.c',

@@ -19,6 +19,23 @@ struct _QmTap {
   GstClockTime last_time;
 };
 
+static _Atomic guint64 n_dropped_frames;
+
+guint64
+qm_taps_count_dropped_frames (void)
+{
+  return n_dropped_frames;
+}
+
+static gboolean
+is_video (GstSample *sample)
+{
+  const GstCaps *caps = gst_sample_get_caps (sample);
+
+  return caps &&
+      g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), "video/");
+}
+
 static gboolean
 is_full (QmTap *tap, GstBuffer *next)
 {
@@ -45,6 +62,8 @@ take_sample (GstSample *sample, gpointer data)
       gst_app_src_push_sample (tap->source, sample) == GST_FLOW_OK;
   if (tap->in_step)
     tap->last_time = GST_BUFFER_PTS (buffer);
+  if (!has_room && is_video (sample))
+    n_dropped_frames++;
 
   /* A taker that is stuck must not cost the others a stream of key frames. */
   if (g_object_steal_data (G_OBJECT (tap->source), WANTS_KEY_FRAME) ||

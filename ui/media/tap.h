@@ -14,3 +14,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmTap, qm_tap_free)
 
 /* Changes over to @outlet, or to nothing. Timestamps never go backwards. */
 void qm_tap_set_outlet (QmTap *tap, QmOutlet *outlet);
+
+/* The frames of video that any tap has had no room for. From any thread. */
+guint64 qm_taps_count_dropped_frames (void);

@@ -5,6 +5,8 @@
 #include "ui/room/door/door.h"
 #include "ui/room/views.h"
 #include "ui/web/rtc/rtc.h"
+#include "ui/web/server/openapi.h"
+#include "ui/web/server/recordings.h"
 #include "ui/web/server/reply.h"
 
 #define HTML "text/html"
@@ -116,6 +118,51 @@ serve_events (const QmRequest *request)
       request->site->events, request->message, qm_settings_get_boolean (request->query, "levels"));
 }
 
+static void
+serve_still (const QmRequest *request)
+{
+  qm_stills_serve (request->site->stills, request->message,
+      qm_settings_get_text (request->query, "view"),
+      qm_settings_get_integer (request->query, "width"));
+}
+
+static const gchar *
+folder_of_recordings (const QmRequest *request)
+{
+  return qm_settings_get_text (
+      qm_room_file_get_room (qm_room_get_file (request->site->room)), "recordings");
+}
+
+static void
+list_recordings (const QmRequest *request)
+{
+  qm_recordings_list (request->message, folder_of_recordings (request));
+}
+
+static void
+serve_recording (const QmRequest *request)
+{
+  qm_recordings_serve (request->message, folder_of_recordings (request), request->name,
+      qm_settings_get_boolean (request->query, "download"));
+}
+
+static void
+serve_metrics (const QmRequest *request)
+{
+  g_autoptr (GBytes) text = qm_metrics_write (request->site->metrics);
+
+  qm_reply_bytes (request->message, SOUP_STATUS_OK, "text/plain; version=0.0.4", text);
+}
+
+static void
+serve_description (const QmRequest *request)
+{
+  g_autofree gchar *cookie = qm_access_name_cookie (request->site->settings);
+  g_autoptr (JsonObject) description = qm_openapi_describe (cookie);
+
+  qm_reply_json (request->message, SOUP_STATUS_OK, description);
+}
+
 static guint
 status_of_error (const GError *error)
 {
@@ -213,6 +260,17 @@ static const QmKey levels_only[] = {
   { "levels", QM_KEY_BOOLEAN, "yes", "send the state five times a second during a meeting" },
   { NULL },
 };
+static const QmKey view_width[] = {
+  { "view", QM_KEY_CHOICE, NULL, "a layout, or a seat alone", .choices = QM_VIEWS,
+      .required = TRUE },
+  { "width", QM_KEY_INTEGER, "640", "in pixels; the picture is 16:9", 64, 1920 },
+  { NULL },
+};
+static const QmKey name_download[] = {
+  { NAME },
+  { "download", QM_KEY_BOOLEAN, "no", "have a browser save it rather than play it" },
+  { NULL },
+};
 
 const QmRoute qm_routes[] = {
   { "GET", "/", QM_ROUTE_LOGIN, serve_console, 200, HTML, "The console" },
@@ -235,6 +293,15 @@ const QmRoute qm_routes[] = {
       "The room's events, and its state as the event \"state\"", levels_only },
   { "GET", "/api/v1/watch", QM_ROUTE_LOGIN, serve_viewer_socket, 101, NULL,
       "The console's WebSocket for live video" },
+  { "GET", "/api/v1/views/{view}.jpg", QM_ROUTE_LOGIN, serve_still, 200, "image/jpeg",
+      "A picture of a view", view_width },
+  { "GET", "/api/v1/recordings", QM_ROUTE_LOGIN, list_recordings, 200, JSON,
+      "The recordings, newest first" },
+  { "GET", "/api/v1/recordings/{name}", QM_ROUTE_LOGIN, serve_recording, 200, "video/*",
+      "A recording, or one Range of it", name_download },
+  { "GET", "/api/v1/openapi.json", QM_ROUTE_LOGIN, serve_description, 200, JSON,
+      "This description" },
+  { "GET", "/metrics", QM_ROUTE_LOGIN, serve_metrics, 200, "text/plain", "Metrics for Prometheus" },
   { "POST", QM_COMMAND_PATH, QM_ROUTE_LOGIN, run_command, 200, JSON },
   { NULL },
 };

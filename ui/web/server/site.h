@@ -3,6 +3,8 @@
 #pragma once
 
 #include "ui/web/server/access.h"
+#include "ui/web/server/metrics.h"
+#include "ui/web/server/stills.h"
 #include "ui/web/server/stream.h"
 
 #define QM_WEB_MAX_BODY 16384
@@ -14,6 +16,8 @@ typedef struct {
   gchar *origin;        /* likewise */
   QmAccess *access;
   QmEventStream *events;
+  QmStills *stills;
+  QmMetrics *metrics;
 } QmSite;
 
 /* Answers all the requests of @server. */

@@ -119,6 +119,7 @@ on_event (gpointer data, const GstStructure *event)
   Web *self = data;
 
   qm_event_stream_add (self->site.events, event);
+  qm_metrics_count (self->site.metrics, event);
 }
 
 static void
@@ -140,6 +141,8 @@ start (QmRoom *room)
   self->site.room = room;
   self->site.access = qm_access_new (room, self->listener);
   self->site.events = qm_event_stream_new (room);
+  self->site.stills = qm_stills_new (room);
+  self->site.metrics = qm_metrics_new (room);
   qm_site_attach (&self->site, self->server);
   return self;
 }
@@ -150,6 +153,8 @@ stop (gpointer data)
   Web *self = data;
 
   stop_serving (self);
+  qm_stills_free (self->site.stills);
+  qm_metrics_free (self->site.metrics);
   qm_event_stream_free (self->site.events);
   qm_access_free (self->site.access);
   qm_listener_free (self->listener);

@@ -1,0 +1,179 @@
+#include "ui/web/server/stills.h"
+
+#include <gst/video/video.h>
+
+#include "ui/common/wait.h"
+#include "ui/room/views.h"
+#include "ui/web/server/reply.h"
+
+#define RATE 5
+#define MAX_MIXES 6
+#define IDLE_SECONDS 10
+#define PATIENCE (10 * G_TIME_SPAN_SECOND)
+
+struct _QmStills {
+  QmRoom *room;
+  GQueue mixes; /* the one last asked for comes first */
+};
+
+typedef struct {
+  QmStills *stills;
+  QmOutlet *outlet;
+  GPtrArray *waiting; /* messages; a thread is at work while there are any */
+  guint idle_timer;
+  gint wants_frame; /* atomic */
+  GAsyncQueue *frames;
+} Mix;
+
+static void
+take_frame (GstSample *sample, gpointer data)
+{
+  Mix *mix = data;
+
+  if (g_atomic_int_compare_and_exchange (&mix->wants_frame, TRUE, FALSE))
+    g_async_queue_push (mix->frames, gst_sample_ref (sample));
+}
+
+static void
+mix_free (Mix *mix)
+{
+  g_queue_remove (&mix->stills->mixes, mix);
+  g_clear_handle_id (&mix->idle_timer, g_source_remove);
+  qm_outlet_unsubscribe (mix->outlet, take_frame, mix);
+  g_async_queue_unref (mix->frames);
+  g_ptr_array_unref (mix->waiting);
+  g_object_unref (mix->outlet);
+  g_free (mix);
+}
+
+static gboolean
+on_idle (gpointer data)
+{
+  Mix *mix = data;
+
+  mix->idle_timer = 0;
+  mix_free (mix);
+  return G_SOURCE_REMOVE;
+}
+
+static void
+encode_next_frame (GTask *task, gpointer source, gpointer frames, GCancellable *cancellable)
+{
+  g_autoptr (GstSample) frame = g_async_queue_timeout_pop (frames, PATIENCE);
+  g_autoptr (GstCaps) caps = gst_caps_new_empty_simple ("image/jpeg");
+  g_autoptr (GstSample) jpeg =
+      frame ? gst_video_convert_sample (frame, caps, PATIENCE * GST_USECOND, NULL) : NULL;
+  gpointer data = NULL;
+  gsize size = 0;
+
+  if (jpeg)
+    gst_buffer_extract_dup (gst_sample_get_buffer (jpeg), 0, G_MAXSSIZE, &data, &size);
+  g_task_return_pointer (
+      task, data ? g_bytes_new_take (data, size) : NULL, (GDestroyNotify) g_bytes_unref);
+}
+
+static void
+on_encoded (GObject *source, GAsyncResult *result, gpointer data)
+{
+  Mix *mix = data;
+  g_autoptr (GBytes) jpeg = g_task_propagate_pointer (G_TASK (result), NULL);
+
+  for (guint i = 0; i < mix->waiting->len; i++) {
+    SoupServerMessage *message = mix->waiting->pdata[i];
+
+    if (jpeg)
+      qm_reply_bytes (message, SOUP_STATUS_OK, "image/jpeg", jpeg);
+    else
+      qm_reply_error (message, SOUP_STATUS_SERVICE_UNAVAILABLE, "the room has made no picture");
+    qm_reply_resume (message);
+  }
+  g_ptr_array_set_size (mix->waiting, 0);
+  mix->idle_timer = g_timeout_add_seconds (IDLE_SECONDS, on_idle, mix);
+}
+
+static gboolean
+make_room (QmStills *self)
+{
+  for (GList *link = self->mixes.tail; link && self->mixes.length == MAX_MIXES; link = link->prev) {
+    if (((Mix *) link->data)->waiting->len == 0) {
+      mix_free (link->data);
+      break;
+    }
+  }
+  return self->mixes.length < MAX_MIXES;
+}
+
+/* NULL if there are too many. */
+static Mix *
+need_mix (QmStills *self, QmOutlet *outlet)
+{
+  for (GList *link = self->mixes.head; link; link = link->next) {
+    if (((Mix *) link->data)->outlet == outlet) {
+      g_queue_unlink (&self->mixes, link);
+      g_queue_push_head_link (&self->mixes, link);
+      return link->data;
+    }
+  }
+  if (!make_room (self))
+    return NULL;
+
+  Mix *mix = g_new (Mix, 1);
+
+  *mix = (Mix){ self, g_object_ref (outlet), g_ptr_array_new_with_free_func (g_object_unref),
+    .frames = g_async_queue_new_full ((GDestroyNotify) gst_sample_unref) };
+  qm_outlet_subscribe (outlet, take_frame, mix);
+  g_queue_push_head (&self->mixes, mix);
+  return mix;
+}
+
+void
+qm_stills_serve (QmStills *self, SoupServerMessage *message, const gchar *view, gint width)
+{
+  g_autoptr (GstCaps) caps =
+      qm_view_caps_new ("I420", GST_ROUND_DOWN_2 (width), GST_ROUND_DOWN_2 (width * 9 / 16), RATE);
+  g_autoptr (QmOutlet) outlet = qm_room_watch (self->room, view, caps, NULL);
+  Mix *mix = outlet ? need_mix (self, outlet) : NULL;
+
+  if (!mix) {
+    qm_reply_error (
+        message, SOUP_STATUS_SERVICE_UNAVAILABLE, "too many different views are being watched");
+    return;
+  }
+  g_ptr_array_add (mix->waiting, qm_reply_defer (message));
+  if (mix->waiting->len > 1)
+    return;
+
+  g_autoptr (GTask) task = g_task_new (NULL, NULL, on_encoded, mix);
+
+  g_clear_handle_id (&mix->idle_timer, g_source_remove);
+  g_atomic_int_set (&mix->wants_frame, TRUE);
+  g_task_set_task_data (task, mix->frames, NULL);
+  g_task_run_in_thread (task, encode_next_frame);
+}
+
+QmStills *
+qm_stills_new (QmRoom *room)
+{
+  return g_memdup2 (&(QmStills){ room }, sizeof (QmStills));
+}
+
+static gboolean
+is_at_rest (gpointer data)
+{
+  for (GList *link = ((QmStills *) data)->mixes.head; link; link = link->next) {
+    if (((Mix *) link->data)->waiting->len > 0)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+void
+qm_stills_free (QmStills *self)
+{
+  /* The threads give up by themselves. */
+  while (!qm_wait_until (is_at_rest, self, PATIENCE))
+    ;
+  while (self->mixes.head)
+    mix_free (self->mixes.head->data);
+  g_free (self);
+}
