@@ -6,7 +6,13 @@ import { sentenceFor } from './sentences.js';
 const MOST_LINES = 200;
 const MOST_REMEMBERED = 500;
 /** @type {Record<string, string>} */
-const TONES = { 'fault': 'bad', 'wrong-code': 'warn', 'refused': 'warn', 'call-refused': 'warn' };
+const TONES = {
+  'fault': 'bad',
+  'call-refused': 'warn',
+  'refused': 'warn',
+  'wrong-code': 'warn',
+  'wrong-login': 'warn',
+};
 
 const log = find('#log', HTMLElement);
 const clock = new Intl.DateTimeFormat([], { timeStyle: 'medium', hourCycle: 'h23' });

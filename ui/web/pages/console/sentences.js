@@ -14,6 +14,11 @@ function caller({ name, address }) {
   return name || address || 'someone';
 }
 
+/** @param {RoomEvent} event */
+function fileName({ file }) {
+  return file.slice(file.lastIndexOf('/') + 1);
+}
+
 /** @param {string | number} view */
 function viewName(view) {
   return Number(view) ? `seat ${view}` : `the ${view} view`;
@@ -43,11 +48,12 @@ const SENTENCES = {
   'show': e => `${e.screen} shows ${viewName(e.view)}.`,
   'wrong-code': e => `A wrong code came from ${e.station || caller(e)}` +
     (e.pause ? `, who must wait ${e.pause} s.` : '.'),
+  'wrong-login': e => `A wrong password came from ${caller(e)}.`,
   'refused': e => `The lock kept ${e.station || caller(e)} out.`,
   'fault': e => `${culprit(e)} failed: ${e.reason}`,
   'recovered': e => `${culprit(e)} works again.`,
-  'recording': e => `Recording to ${e.file}.`,
-  'recorded': e => `Saved ${e.file}, ${Math.round(e.seconds)} s long.`,
+  'recording': e => `Recording to ${fileName(e)}.`,
+  'recorded': e => `Saved ${fileName(e)}, ${Math.round(e.seconds)} s long.`,
   'call-start': e => `${e.direction === 'out' ? 'Calling' : 'A call came from'} ${caller(e)}.`,
   'call-end': e => `The call with ${caller(e)} ended: ${e.reason}`,
   'call-refused': e => `A call from ${caller(e)} was refused: ${e.reason}`,

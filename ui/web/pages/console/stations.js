@@ -13,8 +13,8 @@ const METER_FLOOR_DB = -60;
 /** @param {Station} station */
 function describeSignal({ kind, camera, signal, joined, seat }) {
   if (!camera) return { text: kind === 'phone' ? 'Telephone' : 'Sound only', tone: '' };
-  // A camera may be kept closed until its station joins.
-  if (!joined) return { text: signal ? 'Ready' : 'Not joined', tone: '' };
+  // No alarm, since a camera may be kept closed until its station joins.
+  if (!joined) return { text: signal ? 'Ready' : 'No signal', tone: '' };
   if (!seat) return { text: 'Waiting for a seat', tone: 'warn' };
   return signal ? { text: 'Live', tone: '' } : { text: 'No signal', tone: 'bad' };
 }
