@@ -11,6 +11,7 @@
 #include "ui/media/elements.h"
 #include "ui/media/tap.h"
 #include "ui/web/rtc/ice.h"
+#include "ui/web/rtc/repeater.h"
 
 /* How long a missing packet is waited for. Those that come in order do not wait. */
 #define JITTER_MS 60
@@ -301,8 +302,10 @@ prepare_receivers (QmPeer *self)
   g_signal_connect (self->webrtc, "pad-added", G_CALLBACK (link_received), NULL);
   for (QmTrack track = 0; track < QM_N_TRACKS; track++) {
     g_autoptr (GstPad) pad = gst_element_get_static_pad (get_part (self, track, "decoder"), "src");
+    g_autoptr (QmOutlet) decoded = qm_outlet_new (pad);
 
-    self->received[track] = qm_outlet_new (pad);
+    self->received[track] =
+        track == QM_TRACK_VIDEO ? qm_repeater_new (decoded) : g_object_ref (decoded);
   }
 }
 
