@@ -1,13 +1,11 @@
 #include "ui/web/rtc/ice.h"
 
 #include <gio/gio.h>
-#include <ifaddrs.h>
-#include <net/if.h>
+#include <nice/nice.h>
 
 #define DEFAULT_PORT 3478
 #define DEFAULT_TLS_PORT 5349
 #define LOWEST_PORT 1024
-#define MAX_ADDRESSES 16
 
 static const gchar *
 get_text (const QmSettings *web, const gchar *key)
@@ -71,43 +69,16 @@ qm_ice_check (QmRoomFile *file, const QmSettings *web)
   }
 }
 
-/* NULL unless a browser on another machine might reach it. */
-static gchar *
-get_address (const struct ifaddrs *entry)
-{
-  if (!entry->ifa_addr || !(entry->ifa_flags & IFF_RUNNING) ||
-      (entry->ifa_addr->sa_family != AF_INET && entry->ifa_addr->sa_family != AF_INET6))
-    return NULL;
-
-  g_autoptr (GSocketAddress) place =
-      g_socket_address_new_from_native (entry->ifa_addr, sizeof (struct sockaddr_storage));
-  GInetAddress *address = g_inet_socket_address_get_address (G_INET_SOCKET_ADDRESS (place));
-
-  if (g_inet_address_get_is_loopback (address) ||
-      (entry->ifa_addr->sa_family == AF_INET6 && g_inet_address_get_is_link_local (address)))
-    return NULL;
-  return g_inet_address_to_string (address);
-}
-
 /* Left to itself, libnice finds no address on a machine that has only loopback. */
 static void
-add_addresses (GObject *ice)
+fall_back_to_loopback (GObject *ice)
 {
-  struct ifaddrs *entries = NULL;
-  guint n_added = 0;
+  GList *addresses = nice_interfaces_get_local_ips (FALSE);
   gboolean added;
 
-  if (getifaddrs (&entries) == 0) {
-    for (struct ifaddrs *entry = entries; entry; entry = entry->ifa_next) {
-      g_autofree gchar *address = get_address (entry);
-
-      if (address && n_added++ < MAX_ADDRESSES)
-        g_signal_emit_by_name (ice, "add-local-ip-address", address, &added);
-    }
-    freeifaddrs (entries);
-  }
-  if (n_added == 0)
+  if (!addresses)
     g_signal_emit_by_name (ice, "add-local-ip-address", "127.0.0.1", &added);
+  g_list_free_full (addresses, g_free);
 }
 
 static void
@@ -133,7 +104,7 @@ qm_ice_configure (GstElement *webrtc, const QmSettings *web)
   g_object_set (agent, "upnp", FALSE, "ice-tcp", FALSE, NULL);
   if (get_ports (web, &first, &last))
     g_object_set (ice, "min-rtp-port", (guint) first, "max-rtp-port", (guint) last, NULL);
-  add_addresses (ice);
+  fall_back_to_loopback (ice);
   set_server (webrtc, "stun-server", web, "stun");
   set_server (webrtc, "turn-server", web, "turn");
 }

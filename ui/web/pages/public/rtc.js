@@ -148,9 +148,9 @@ class Link {
  * Shows a view with everyone's sound, and reconnects until it is closed.
  *
  * @param {HTMLVideoElement} videoElement
- * @param {{view?: string, onState?: (state: State) => void}} [options]
+ * @param {{view?: string, onState?: (state: State) => void}} options
  */
-export function watch(videoElement, { view = 'room', onState = () => {} } = {}) {
+export function watch(videoElement, { view = 'room', onState = () => {} }) {
   /** @type {Link} */
   let link;
   let retry = 0;
