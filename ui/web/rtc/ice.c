@@ -1,11 +1,13 @@
 #include "ui/web/rtc/ice.h"
 
 #include <gio/gio.h>
-#include <nice/nice.h>
 
 #define DEFAULT_PORT 3478
 #define DEFAULT_TLS_PORT 5349
 #define LOWEST_PORT 1024
+
+/* From libnice, whose headers would put names such as agent.h on the path of every file. */
+GList *nice_interfaces_get_local_ips (gboolean include_loopback);
 
 static const gchar *
 get_text (const QmSettings *web, const gchar *key)
