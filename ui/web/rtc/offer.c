@@ -7,11 +7,10 @@
 #define ICE_CHARACTER "[A-Za-z0-9+/]"
 
 static const struct {
-  const gchar *media, *codec, *parameters;
+  const gchar *media, *codec;
 } tracks[] = {
-  [QM_TRACK_AUDIO] = { "audio", "opus/48000/2", "useinbandfec=1" },
-  /* Chromium would start at 300 kbit/s, and take half a minute to send a sharp picture. */
-  [QM_TRACK_VIDEO] = { "video", "VP8/90000", "x-google-start-bitrate=1000" },
+  [QM_TRACK_AUDIO] = { "audio", "opus/48000/2" },
+  [QM_TRACK_VIDEO] = { "video", "VP8/90000" },
 };
 
 /* The first group of @pattern, in the first line of @text that is "a=" and the pattern. */
@@ -57,9 +56,10 @@ append_track (
 
   g_string_append_printf (sdp, "m=%s 9 UDP/TLS/RTP/SAVPF %s\r\n%sa=%s\r\n", tracks[track].media,
       type, transport, may_send ? "sendrecv" : "recvonly");
-  g_string_append_printf (sdp, "a=rtpmap:%s %s\r\na=fmtp:%s %s\r\n", type, tracks[track].codec,
-      type, tracks[track].parameters);
-  if (track == QM_TRACK_VIDEO)
+  g_string_append_printf (sdp, "a=rtpmap:%s %s\r\n", type, tracks[track].codec);
+  if (track == QM_TRACK_AUDIO)
+    g_string_append_printf (sdp, "a=fmtp:%s useinbandfec=1\r\n", type);
+  else
     g_string_append_printf (sdp, "a=rtcp-fb:%s nack pli\r\na=rtcp-fb:%s ccm fir\r\n", type, type);
   if (may_send && ssrc)
     g_string_append_printf (sdp, "a=ssrc:%s cname:browser\r\n", ssrc);

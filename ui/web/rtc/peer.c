@@ -50,6 +50,7 @@ struct _QmPeer {
   QmTap *taps[QM_N_TRACKS];
   QmOutlet *received[QM_N_TRACKS];
   gboolean has_caps[QM_N_TRACKS];
+  guint video_type;
   gboolean has_connected;
   guint n_candidates;
 };
@@ -194,7 +195,10 @@ take_answer (QmPeer *self, const GstStructure *reply)
 {
   GstWebRTCSessionDescription *answer =
       g_value_get_boxed (gst_structure_get_value (reply, "answer"));
-  g_autofree gchar *text = gst_sdp_message_as_text (answer->sdp);
+  g_autofree gchar *sdp = gst_sdp_message_as_text (answer->sdp);
+  /* Chromium would start at 300 kbit/s, and be slow to send a sharp picture. Video comes last. */
+  g_autofree gchar *text =
+      g_strdup_printf ("%sa=fmtp:%u x-google-start-bitrate=1000\r\n", sdp, self->video_type);
 
   act (self, "set-local-description", answer);
   qm_channel_send_text (self->channel, "answer", "sdp", text);
@@ -334,7 +338,8 @@ qm_peer_new (const QmOffer *offer, gboolean receives, const QmSettings *web, QmC
 
   gst_sdp_message_copy (offer->sdp, &sdp);
   *self = (QmPeer){ channel, on_failed, data, qm_branch_new (pipeline, on_message, self),
-    .offer = gst_webrtc_session_description_new (GST_WEBRTC_SDP_TYPE_OFFER, sdp) };
+    .offer = gst_webrtc_session_description_new (GST_WEBRTC_SDP_TYPE_OFFER, sdp),
+    .video_type = offer->payload_types[QM_TRACK_VIDEO] };
   self->webrtc = qm_branch_get_child (self->branch, "webrtc");
   qm_ice_configure (self->webrtc, web);
   g_object_set (qm_branch_get_child (self->branch, "rtpbin"), "do-lost", TRUE, "max-streams",
