@@ -1,1 +1,1 @@
-unit_tests += 'web/negotiation'
+unit_tests += ['web/negotiation', 'web/ranges', 'web/sessions']

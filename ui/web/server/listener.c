@@ -135,7 +135,6 @@ on_request_started (SoupServer *server, SoupServerMessage *message, gpointer dat
   g_object_set_data_full (
       G_OBJECT (message), CONNECTION, g_rc_box_acquire (self), connection_unref);
   g_signal_connect_swapped (message, "wrote-body-data", G_CALLBACK (qm_connection_renew), self);
-  g_signal_connect_swapped (message, "wrote-body", G_CALLBACK (qm_connection_renew), self);
 }
 
 static void

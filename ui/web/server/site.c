@@ -145,6 +145,9 @@ on_request (SoupServer *server, SoupServerMessage *message, const gchar *path, G
   else
     dispatch (site, message, path, query);
 
+  /* libsoup keeps alive only the connections that it has accepted itself, and does not say so. */
+  if (soup_server_message_get_status (message) != SOUP_STATUS_SWITCHING_PROTOCOLS)
+    qm_reply_set_header (message, "Connection", "close");
   /* Otherwise libsoup cuts any answer into as many ranges as are asked for. */
   soup_message_headers_remove (soup_server_message_get_request_headers (message), "Range");
 }

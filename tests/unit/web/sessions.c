@@ -1,0 +1,54 @@
+#include "ui/web/server/sessions.h"
+
+#include <string.h>
+
+static gchar *
+make_path (void)
+{
+  return g_build_filename (g_get_user_cache_dir (), "sessions", NULL);
+}
+
+static void
+test_end_with_age_and_number (void)
+{
+  g_autofree gchar *path = make_path ();
+  g_autoptr (QmSessions) sessions = qm_sessions_new (path, "token");
+  g_autofree gchar *first = qm_sessions_open (sessions, 0);
+
+  g_assert_true (qm_sessions_has (sessions, first, QM_SESSION_SECONDS - 1));
+  g_assert_false (qm_sessions_has (sessions, first, (gint64) QM_SESSION_SECONDS));
+  g_assert_false (qm_sessions_has (sessions, "", 0));
+  for (guint i = 0; i < QM_SESSIONS_MAX; i++) {
+    g_assert_true (qm_sessions_has (sessions, first, 0));
+    g_free (qm_sessions_open (sessions, 0));
+  }
+  g_assert_false (qm_sessions_has (sessions, first, 0));
+}
+
+static void
+test_the_file_serves_only_the_same_credentials (void)
+{
+  g_autofree gchar *path = make_path (), *text = NULL;
+  QmSessions *before = qm_sessions_new (path, "token");
+  g_autofree gchar *secret = qm_sessions_open (before, 0);
+
+  qm_sessions_free (before);
+  g_assert_true (g_file_get_contents (path, &text, NULL, NULL));
+  g_assert_null (strstr (text, secret));
+
+  g_autoptr (QmSessions) same = qm_sessions_new (path, "token");
+  g_autoptr (QmSessions) changed = qm_sessions_new (path, "another");
+
+  g_assert_true (qm_sessions_has (same, secret, 0));
+  g_assert_false (qm_sessions_has (changed, secret, 0));
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_add_func ("/sessions/end-with-age-and-number", test_end_with_age_and_number);
+  g_test_add_func ("/sessions/the-file-serves-only-the-same-credentials",
+      test_the_file_serves_only_the_same_credentials);
+  return g_test_run ();
+}
