@@ -127,8 +127,8 @@ test_a_still_shows_the_view (Desk *desk)
   const guint8 *rgb = g_bytes_get_data (pixel, NULL);
 
   g_assert_cmpstr (size, ==, "320,180");
-  g_assert_cmpint (rgb[0], >, 200);
-  g_assert_cmpint (MAX (rgb[1], rgb[2]), <, 50);
+  g_assert_cmpint (rgb[0], >, 245);
+  g_assert_cmpint (MAX (rgb[1], rgb[2]), <, 10);
 }
 
 static void

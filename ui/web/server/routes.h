@@ -21,8 +21,8 @@ typedef struct {
 typedef struct {
   const gchar *method;
   const gchar *path; /* may have one {parameter}, which holds no slash */
-  QmRouteAccess access;
   void (*serve) (const QmRequest *request);
+  QmRouteAccess access;
   guint status;      /* of success */
   const gchar *type; /* of the body that comes with it, if any */
   const gchar *summary;

@@ -56,13 +56,21 @@ on_idle (gpointer data)
   return G_SOURCE_REMOVE;
 }
 
+static GstSample *
+convert (GstSample *sample, const gchar *format)
+{
+  g_autoptr (GstCaps) caps = gst_caps_from_string (format);
+
+  return sample ? gst_video_convert_sample (sample, caps, PATIENCE * GST_USECOND, NULL) : NULL;
+}
+
 static void
 encode_next_frame (GTask *task, gpointer source, gpointer frames, GCancellable *cancellable)
 {
   g_autoptr (GstSample) frame = g_async_queue_timeout_pop (frames, PATIENCE);
-  g_autoptr (GstCaps) caps = gst_caps_new_empty_simple ("image/jpeg");
-  g_autoptr (GstSample) jpeg =
-      frame ? gst_video_convert_sample (frame, caps, PATIENCE * GST_USECOND, NULL) : NULL;
+  /* jpegenc would pass on video's narrow range and colour matrix, which JPEG does not have. */
+  g_autoptr (GstSample) rgb = convert (frame, "video/x-raw,format=RGB");
+  g_autoptr (GstSample) jpeg = convert (rgb, "image/jpeg");
   gpointer data = NULL;
   gsize size = 0;
 
@@ -173,7 +181,7 @@ qm_stills_free (QmStills *self)
   /* The threads give up by themselves. */
   while (!qm_wait_until (is_at_rest, self, PATIENCE))
     ;
-  while (self->mixes.head)
-    mix_free (self->mixes.head->data);
+  while (!g_queue_is_empty (&self->mixes))
+    mix_free (g_queue_peek_head (&self->mixes));
   g_free (self);
 }
