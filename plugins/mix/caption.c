@@ -180,7 +180,7 @@ redraw_qr_code (QmCaption *caption, const QmCanvas *canvas)
   gint width = (n_dots * dot_width) & ~1, height = (n_dots * dot_height) & ~1;
 
   if (width > 0 && height > 0) {
-    g_autofree guint32 *argb = g_new (guint32, width * height);
+    guint32 *argb = g_new0 (guint32, width * height);
 
     for (gint i = 0; i < width * height; i++) {
       gint x = i % width / dot_width - QUIET_ZONE, y = i / width / dot_height - QUIET_ZONE;
@@ -189,6 +189,7 @@ redraw_qr_code (QmCaption *caption, const QmCanvas *canvas)
       argb[i] = is_inside && code->data[y * code->width + x] & 1 ? 0xff000000 : 0xffffffff;
     }
     caption->overlay = qm_overlay_new (&canvas->picture.format, argb, width, height);
+    g_free (argb);
     caption->x = (caption->area_width - width) / 2 & ~1;
     caption->y = (caption->area_height - height) / 2 & ~1;
   }
