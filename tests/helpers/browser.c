@@ -181,8 +181,8 @@ launch (Browser *browser, gint socket)
     "--user-data-dir=profile", "--no-startup-window", "--no-first-run", "--disable-gpu",
     "--disable-quic", "--disable-background-networking", "--disable-component-update",
     "--disable-sync", "--disable-extensions", "--disable-dev-shm-usage", "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND,EXCLUDE localhost,EXCLUDE 127.0.0.1,"
-    "EXCLUDE " TEST_LAN_ADDRESS,
+    ("--host-resolver-rules=MAP * ~NOTFOUND,EXCLUDE localhost,EXCLUDE 127.0.0.1,"
+     "EXCLUDE " TEST_LAN_ADDRESS),
     "--password-store=basic", "--ignore-certificate-errors", "--disable-audio-output",
     "--use-fake-device-for-media-stream", "--use-file-for-fake-video-capture=camera.y4m",
     "--use-file-for-fake-audio-capture=microphone.wav",
