@@ -47,7 +47,7 @@ async function load() {
   /** @type {{ recordings: Recording[] }} */
   const { recordings } = await (await request(`${API}recordings`)).json();
 
-  showRows(recordings.sort((a, b) => Date.parse(b.time) - Date.parse(a.time)));
+  showRows(recordings);
 }
 
 /** Many calls at once make one request. If that fails, the next connection makes another. */
