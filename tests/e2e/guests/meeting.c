@@ -241,7 +241,7 @@ static void
 test_idle_screen_invites_only_from_afar (Desk *desk)
 {
   g_subprocess_launcher_setenv (desk->launcher, "STATE_DIRECTORY", desk->folder, TRUE);
-  room_start (desk, WEB);
+  room_start (desk, "[room]\ncode=" CODE "\n" WEB);
   g_assert_true (shows_qr_code (desk, SITE));
   room_reload (desk, "[web]\nlisten=127.0.0.1:8080\ntoken=" TOKEN "\n");
   room_await (desk, "{'event':'web','url':'http://127.0.0.1:8080/join'}");
