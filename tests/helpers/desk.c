@@ -33,6 +33,7 @@ set_up (Desk *desk, gconstpointer test)
   g_subprocess_launcher_setenv (desk->launcher, "ALSA_CONFIG_PATH", alsa, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "PULSE_SERVER", pulse, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "XDG_RUNTIME_DIR", desk->folder, TRUE);
+  g_subprocess_launcher_setenv (desk->launcher, "XDG_STATE_HOME", desk->folder, TRUE);
   g_subprocess_launcher_setenv (desk->launcher, "LC_ALL", "C", TRUE);
 }
 

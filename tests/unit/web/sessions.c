@@ -2,16 +2,13 @@
 
 #include <string.h>
 
-static gchar *
-make_path (void)
-{
-  return g_build_filename (g_get_user_cache_dir (), "sessions", NULL);
-}
+#include "tests/helpers/pipeline.h"
 
 static void
 test_end_with_age_and_number (void)
 {
-  g_autofree gchar *path = make_path ();
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  g_autofree gchar *path = g_build_filename (folder, "sessions", NULL);
   g_autoptr (QmSessions) sessions = qm_sessions_new (path, "token");
   g_autofree gchar *first = qm_sessions_open (sessions, 0);
 
@@ -28,7 +25,8 @@ test_end_with_age_and_number (void)
 static void
 test_the_file_serves_only_the_same_credentials (void)
 {
-  g_autofree gchar *path = make_path (), *text = NULL;
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  g_autofree gchar *path = g_build_filename (folder, "sessions", NULL), *text = NULL;
   QmSessions *before = qm_sessions_new (path, "token");
   g_autofree gchar *secret = qm_sessions_open (before, 0);
 
@@ -46,7 +44,7 @@ test_the_file_serves_only_the_same_credentials (void)
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/sessions/end-with-age-and-number", test_end_with_age_and_number);
   g_test_add_func ("/sessions/the-file-serves-only-the-same-credentials",
       test_the_file_serves_only_the_same_credentials);
