@@ -73,16 +73,28 @@ check_names_are_text (Browser *browser)
   browser_await (browser, "!$('b')");
 }
 
+/* @place is 1 for a spot in the first quadrant, and 6 for one in the last. */
 static void
-check_stills (Browser *browser)
+await_blue (Browser *browser, const gchar *picture, guint place)
 {
-  browser_click (browser, "#stills");
-  /* The blue camera has been swapped into the first seat. */
   browser_await (browser,
       "(() => { const canvas = new OffscreenCanvas(8, 8).getContext('2d');"
-      "canvas.drawImage($('#still'), 0, 0, 8, 8);"
-      "const [red, , blue] = canvas.getImageData(1, 1, 1, 1).data;"
-      "return red < 60 && blue > 200 && !$('#live').srcObject; })()");
+      "canvas.drawImage($('%s'), 0, 0, 8, 8);"
+      "const [red, , blue] = canvas.getImageData(%u, %u, 1, 1).data;"
+      "return red < 60 && blue > 200; })()",
+      picture, place, place);
+}
+
+/* The blue camera has been swapped into the first seat. */
+static void
+check_pictures (Browser *browser)
+{
+  await_blue (browser, "#live", 1);
+  browser_click (browser, "#layouts [value=solo]");
+  await_blue (browser, "#live", 6);
+  browser_click (browser, "#stills");
+  await_blue (browser, "#still", 6);
+  browser_await (browser, "!$('#live').srcObject");
 }
 
 static void
@@ -124,6 +136,7 @@ check_restart (Desk *desk, Browser *browser)
 static void
 test_runs_a_meeting (Desk *desk)
 {
+  g_subprocess_launcher_setenv (desk->launcher, "STATE_DIRECTORY", desk->folder, TRUE);
   start_room (desk, TOKEN);
 
   g_autoptr (Browser) browser = browser_new (desk, NULL);
@@ -131,7 +144,7 @@ test_runs_a_meeting (Desk *desk)
   check_login (browser);
   check_stations (desk, browser);
   check_names_are_text (browser);
-  check_stills (browser);
+  check_pictures (browser);
   check_meeting (desk, browser);
   check_restart (desk, browser);
   g_assert_cmpstr (browser_get_errors (browser), ==, "");
