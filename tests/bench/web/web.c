@@ -136,7 +136,7 @@ measure_delay (Desk *desk)
   browser_do (sender, "%s", clock_camera);
   browser_do (receiver, "%s", clock_reader);
   join (sender, "Sender", "stream", "document.createElement('video')");
-  room_await (desk, "{'event':'join','seat':1}");
+  room_await (desk, "{'seat':1}");
   join (receiver, "Receiver", "null", "screenOf");
   report_delay (receiver, "through the room", 0.5);
 
