@@ -132,6 +132,21 @@ qm_branch_free (QmBranch *branch)
   gst_element_call_async (branch->pipeline, stop, branch, release);
 }
 
+void
+qm_branch_catch_up (QmBranch *branch)
+{
+  GstBus *bus = GST_ELEMENT_BUS (branch->pipeline);
+  GstMessage *message;
+
+  /* A message may free the branch, which empties its bus. */
+  g_atomic_rc_box_acquire (branch);
+  while ((message = gst_bus_pop (bus))) {
+    on_bus_message (bus, message, branch);
+    gst_message_unref (message);
+  }
+  release (branch);
+}
+
 GstElement *
 qm_branch_get_pipeline (QmBranch *branch)
 {

@@ -28,6 +28,9 @@ void qm_branch_play (QmBranch *branch);
 void qm_branch_free (QmBranch *branch);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmBranch, qm_branch_free)
 
+/* Delivers the messages that are waiting now, rather than at the main loop's next turn. */
+void qm_branch_catch_up (QmBranch *branch);
+
 /* Both are borrowed. */
 GstElement *qm_branch_get_pipeline (QmBranch *branch);
 GstElement *qm_branch_get_child (QmBranch *branch, const gchar *name);

@@ -141,9 +141,11 @@ qm_mouthpiece_press (QmMouthpiece *mouthpiece, gchar key, QmPressWay way, gint64
   gboolean is_new = qm_presses_take (&mouthpiece->presses, key, way, age, get_time ());
   g_mutex_unlock (&mouthpiece->lock);
 
-  /* By the bus, to stay behind the presses that are on it. */
-  if (is_new && mouthpiece->branch)
+  /* By the bus, to stay behind the presses that are on it, and at once, to stay ahead of a BYE. */
+  if (is_new && mouthpiece->branch) {
     post (mouthpiece, "key", key);
+    qm_branch_catch_up (mouthpiece->branch);
+  }
 }
 
 static void set_codec (QmMouthpiece *mouthpiece, QmPayload codec);
