@@ -134,18 +134,27 @@ take_packet (GstBuffer *packet, gboolean is_rtcp, gpointer data)
   }
 }
 
-void
-qm_mouthpiece_press (QmMouthpiece *mouthpiece, gchar key, QmPressWay way, gint64 age)
+static gboolean
+is_new_press (QmMouthpiece *mouthpiece, gchar key, QmPressWay way, gint64 age)
 {
   g_mutex_lock (&mouthpiece->lock);
   gboolean is_new = qm_presses_take (&mouthpiece->presses, key, way, age, get_time ());
   g_mutex_unlock (&mouthpiece->lock);
 
-  /* By the bus, to stay behind the presses that are on it, and at once, to stay ahead of a BYE. */
-  if (is_new && mouthpiece->branch) {
-    post (mouthpiece, "key", key);
+  return is_new;
+}
+
+void
+qm_mouthpiece_press (QmMouthpiece *mouthpiece, gchar key, QmPressWay way, gint64 age)
+{
+  if (!is_new_press (mouthpiece, key, way, age))
+    return;
+
+  /* After the presses that are on the bus, but not by it: a branch that is still starting drops
+   * messages, and a BYE could overtake one. */
+  if (mouthpiece->branch)
     qm_branch_catch_up (mouthpiece->branch);
-  }
+  mouthpiece->callbacks->key (key, mouthpiece->data);
 }
 
 static void set_codec (QmMouthpiece *mouthpiece, QmPayload codec);
@@ -163,7 +172,8 @@ on_message (GstMessage *message, gpointer data)
     mouthpiece->callbacks->lost (error->message, mouthpiece->data);
   } else if (gst_message_has_name (message, "dtmf-event") &&
       gst_structure_get_int (structure, "number", &value)) {
-    qm_mouthpiece_press (mouthpiece, qm_dtmf_key (value), QM_PRESS_TONE, 0);
+    if (is_new_press (mouthpiece, qm_dtmf_key (value), QM_PRESS_TONE, 0))
+      post (mouthpiece, "key", qm_dtmf_key (value));
   } else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_APPLICATION &&
       gst_structure_get_int (structure, "value", &value)) {
     if (gst_structure_has_name (structure, "key"))
