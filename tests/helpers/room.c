@@ -114,14 +114,23 @@ bind_loopback (GSocketType type, guint port)
   return g_socket_bind (socket, wish, FALSE, NULL) ? port : 0;
 }
 
+/* Between the telephone line's ports and the kernel's own, from which a client could take one in
+ * the meantime. In turn, so that this program is never given one twice. */
 guint
 room_free_port (void)
 {
-  /* Below the kernel's own range, from which a client could take it in the meantime. */
-  for (;;) {
-    guint port = g_random_int_range (10000, 30000);
+  const guint first = 18000, block = 4, n_blocks = 3500;
+  static guint turn;
 
-    if (bind_loopback (G_SOCKET_TYPE_STREAM, port) && bind_loopback (G_SOCKET_TYPE_DATAGRAM, port))
+  if (turn == 0)
+    turn = g_random_int_range (1, n_blocks);
+  for (;;) {
+    guint port = first + turn++ % n_blocks * block, n_free = 0;
+
+    while (n_free < block && bind_loopback (G_SOCKET_TYPE_STREAM, port + n_free) &&
+        bind_loopback (G_SOCKET_TYPE_DATAGRAM, port + n_free))
+      n_free++;
+    if (n_free == block)
       return port;
   }
 }

@@ -30,5 +30,5 @@ JsonObject *room_ask (Desk *desk, const gchar *arguments);
 /* The same, where the command must succeed. */
 void room_do (Desk *desk, const gchar *arguments);
 
-/* A TCP port on the loopback address that is free for now, in UDP too. */
+/* A TCP port on the loopback address that is free for now, in UDP too, as are the next three. */
 guint room_free_port (void);
