@@ -3,12 +3,12 @@
 #include <string.h>
 
 #include "ui/common/console.h"
+#include "ui/common/state-folder.h"
 #include "ui/room/door/guesses.h"
 #include "ui/web/server/keys.h"
 #include "ui/web/server/password.h"
 #include "ui/web/server/reply.h"
 #include "ui/web/server/sessions.h"
-#include "ui/web/server/state-folder.h"
 
 #define BEARER "Bearer "
 #define TOO_MANY_REQUESTS 429

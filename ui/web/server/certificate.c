@@ -4,8 +4,8 @@
 #include <gnutls/x509.h>
 #include <string.h>
 
+#include "ui/common/state-folder.h"
 #include "ui/settings/settings.h"
-#include "ui/web/server/state-folder.h"
 
 #define DAY ((time_t) 24 * 60 * 60)
 /* The longest that Apple's devices accept. */

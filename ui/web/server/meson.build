@@ -14,7 +14,6 @@ ui_sources += files(
   'routes.c',
   'sessions.c',
   'site.c',
-  'state-folder.c',
   'stills.c',
   'stream.c',
   'web.c',

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "ui/common/state-folder.h"
 #include "ui/web/server/password.h"
-#include "ui/web/server/state-folder.h"
 
 struct _QmSessions {
   gchar *path, *credentials;

@@ -1,9 +1,9 @@
 /* The web server as a feature of the room. */
 
+#include "ui/common/state-folder.h"
 #include "ui/web/server/certificate.h"
 #include "ui/web/server/keys.h"
 #include "ui/web/server/site.h"
-#include "ui/web/server/state-folder.h"
 
 /* A machine may get its address after the room has started, and another one later. */
 #define ADDRESS_CHECK_SECONDS 10

@@ -1,4 +1,4 @@
-/* Where the server keeps what it makes for itself: its token, certificate and sessions. */
+/* Where a room keeps what it makes for itself, such as its token, certificate and sessions. */
 
 #pragma once
 

@@ -1,4 +1,4 @@
-#include "ui/web/server/state-folder.h"
+#include "ui/common/state-folder.h"
 
 #include <glib/gstdio.h>
 #include <string.h>
