@@ -5,6 +5,7 @@ hw_deps = [glib_dep, math_dep, alsa_dep]
 
 subdir('alsa')
 subdir('composite')
+subdir('pan')
 
 hw_lib = static_library('hw', hw_sources,
   include_directories: root_include,

@@ -7,6 +7,7 @@ subdir('audio')
 subdir('dtmf')
 subdir('layout')
 subdir('meeting')
+subdir('motion')
 subdir('readout')
 
 mixer_lib = static_library('mixer', mixer_sources,

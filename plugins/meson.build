@@ -10,6 +10,7 @@ subdir('dac')
 subdir('dtmf')
 subdir('meeting')
 subdir('mix')
+subdir('motion')
 subdir('source')
 subdir('speaker')
 

@@ -4,11 +4,11 @@ element_tests = []
 e2e_tests = []
 
 subdir('helpers')
-foreach area : ['attendant', 'audio', 'devices', 'dtmf', 'input', 'layout', 'media', 'meeting',
-    'output', 'picture', 'readout', 'settings', 'web']
+foreach area : ['alarm', 'archive', 'attendant', 'audio', 'devices', 'dtmf', 'input', 'layout',
+    'media', 'meeting', 'motion', 'output', 'pan', 'picture', 'readout', 'settings', 'still', 'web']
   subdir('unit' / area)
 endforeach
-foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'source', 'speaker']
+foreach area : ['adc', 'audiomix', 'dac', 'dtmf', 'meeting', 'mix', 'motion', 'source', 'speaker']
   subdir('elements' / area)
 endforeach
 subdir('e2e')

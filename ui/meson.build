@@ -6,6 +6,7 @@ foreach name : ['cairo', 'gstreamer-tag-1.0', 'json-glib-1.0', 'libsystemd']
 endforeach
 room_features = []
 
+subdir('calibrate')
 subdir('cli')
 subdir('common')
 subdir('demo')
@@ -14,6 +15,7 @@ subdir('media')
 subdir('room')
 subdir('phone')
 subdir('settings')
+subdir('still')
 subdir('web')
 
 feature_calls = []

@@ -1,4 +1,5 @@
-foreach area : ['api', 'attendant', 'board', 'console', 'devices', 'guests', 'launch', 'line',
-    'media', 'phones', 'program', 'record', 'room', 'screens', 'sound']
+foreach area : ['alarm', 'api', 'archive', 'attendant', 'board', 'calibrate', 'console', 'devices',
+    'guests', 'launch', 'line', 'media', 'pan', 'phones', 'premises', 'program', 'record', 'room',
+    'screens', 'sound', 'stills']
   subdir(area)
 endforeach
