@@ -22,12 +22,32 @@ static const QmVerbInfo verbs[] = {
   [QM_VERB_REFUSED] = { "refused", FALSE, TRUE },
   [QM_VERB_TALK] = { "talk", FALSE, TRUE, ON_OR_OFF },
   [QM_VERB_SIGNAL] = { "signal", FALSE, TRUE, ON_OR_OFF },
+  [QM_VERB_STEER] = { "steer", FALSE, TRUE, QM_VALUE_STEER, "move" },
+};
+
+static const gchar *const steer_names[] = {
+  [QM_STEER_LEFT] = "left",
+  [QM_STEER_RIGHT] = "right",
+  [QM_STEER_UP] = "up",
+  [QM_STEER_DOWN] = "down",
+  [QM_STEER_STOP] = "stop",
+  [QM_STEER_OUT] = "out",
+  [QM_STEER_IN] = "in",
+  [QM_STEER_AUTO] = "auto",
+  [QM_STEER_NEXT] = "next",
+  [QM_STEER_DONE] = "done",
 };
 
 const QmVerbInfo *
 qm_verb_info (QmVerb verb)
 {
   return &verbs[verb];
+}
+
+const gchar *
+qm_steer_get_name (QmSteer steer)
+{
+  return steer_names[steer];
 }
 
 gboolean

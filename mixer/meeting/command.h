@@ -25,6 +25,7 @@ typedef enum {
   QM_VERB_REFUSED,
   QM_VERB_TALK,
   QM_VERB_SIGNAL,
+  QM_VERB_STEER,
 } QmVerb;
 
 typedef enum {
@@ -33,7 +34,22 @@ typedef enum {
   QM_VALUE_INT,
   QM_VALUE_UINT,
   QM_VALUE_KEY,
+  QM_VALUE_STEER,
 } QmValueType;
+
+/* What a key asks of a camera. */
+typedef enum {
+  QM_STEER_LEFT,
+  QM_STEER_RIGHT,
+  QM_STEER_UP,
+  QM_STEER_DOWN,
+  QM_STEER_STOP,
+  QM_STEER_OUT,
+  QM_STEER_IN,
+  QM_STEER_AUTO,
+  QM_STEER_NEXT, /* another camera */
+  QM_STEER_DONE, /* camera control is over */
+} QmSteer;
 
 /* What a front end needs to translate a verb. */
 typedef struct {
@@ -60,6 +76,8 @@ typedef struct {
 } QmEvent;
 
 const QmVerbInfo *qm_verb_info (QmVerb verb);
+
+const gchar *qm_steer_get_name (QmSteer steer);
 
 /* Finds commands only. */
 gboolean qm_verb_from_name (const gchar *name, QmVerb *verb);

@@ -20,6 +20,29 @@ static const struct {
   { "*0", { QM_VERB_CAMERA } },
 };
 
+static const gchar steering_keys[] = {
+  [QM_STEER_LEFT] = '4',
+  [QM_STEER_RIGHT] = '6',
+  [QM_STEER_UP] = '2',
+  [QM_STEER_DOWN] = '8',
+  [QM_STEER_STOP] = '5',
+  [QM_STEER_OUT] = '1',
+  [QM_STEER_IN] = '3',
+  [QM_STEER_AUTO] = '0',
+  [QM_STEER_NEXT] = '#',
+  [QM_STEER_DONE] = '*',
+};
+
+gboolean
+qm_key_to_steer (gchar key, QmSteer *steer)
+{
+  const gchar *found = memchr (steering_keys, key, sizeof steering_keys);
+
+  if (found)
+    *steer = (QmSteer) (found - steering_keys);
+  return found != NULL;
+}
+
 gboolean
 qm_code_is_valid (const gchar *code)
 {

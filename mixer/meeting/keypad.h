@@ -37,5 +37,8 @@ QmDialResult qm_keypad_dial (QmKeypad *keypad, const gchar *code, gchar key, gin
  * and returns TRUE. */
 gboolean qm_keypad_press (QmKeypad *keypad, gchar key, gint64 now, QmCommand *command);
 
+/* What @key means during camera control. FALSE if it means nothing. */
+gboolean qm_key_to_steer (gchar key, QmSteer *steer);
+
 /* Forgets what is half typed, but not the wrong codes. */
 void qm_keypad_clear (QmKeypad *keypad);

@@ -7,6 +7,7 @@ G_DEFINE_QUARK (QmMeetingError, qm_meeting_error)
 typedef struct {
   gboolean exists;
   gboolean has_camera;
+  gboolean is_steering;
   guint announced_seat;
   QmKeypad keypad;
 } Station;
@@ -157,6 +158,17 @@ join (QmMeeting *meeting, guint number)
   announce (meeting, QM_VERB_JOIN, number, 0);
 }
 
+static void
+steer (QmMeeting *meeting, guint number, QmSteer move)
+{
+  Station *station = &meeting->stations[number];
+
+  if (!station->is_steering)
+    return;
+  station->is_steering = move != QM_STEER_DONE;
+  announce (meeting, QM_VERB_STEER, number, move);
+}
+
 /* Leaves the moves that it causes unannounced, for the caller. */
 static void
 leave (QmMeeting *meeting, guint number)
@@ -169,6 +181,7 @@ leave (QmMeeting *meeting, guint number)
   if (scene->talker == (gint) number)
     qm_meeting_set_talker (meeting, QM_NOBODY);
 
+  steer (meeting, number, QM_STEER_DONE);
   announce (meeting, QM_VERB_LEAVE, number, 0);
   qm_roster_leave (&scene->roster, number);
   qm_keypad_clear (&station->keypad);
@@ -248,8 +261,13 @@ static void
 press (QmMeeting *meeting, guint station, gchar key, gint64 now)
 {
   QmCommand command;
+  QmSteer move;
 
   announce (meeting, QM_VERB_KEY, station, key);
+  /* The * that ends camera control goes on to begin a command. */
+  if (qm_key_to_steer (key, &move))
+    steer (meeting, station, move);
+
   if (!is_member (meeting, station)) {
     dial (meeting, station, key, now);
   } else if (qm_keypad_press (&meeting->stations[station].keypad, key, now, &command)) {
@@ -335,8 +353,13 @@ qm_meeting_run (QmMeeting *meeting, const QmCommand *command, gint64 now, GError
               &scene->roster, qm_roster_seat_of (&scene->roster, station), command->value))
         return not_now (error, "This layout has no such seat");
       break;
+    case QM_VERB_CAMERA:
+      meeting->stations[station].is_steering = is_member (meeting, station);
+      qm_keypad_clear (&meeting->stations[station].keypad);
+      announce (meeting, QM_VERB_CAMERA, station, 0);
+      break;
     default:
-      /* Screens and camera mounts are the application's: it acts on the event. */
+      /* Screens are the application's: it acts on the event. */
       announce (meeting, command->verb, station, command->value);
       break;
   }

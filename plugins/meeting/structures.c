@@ -100,6 +100,10 @@ gst_quad_event_to_structure (const QmEvent *event, GstClockTime running_time)
       gst_structure_set (
           structure, info->value_name, G_TYPE_STRING, (gchar[]){ event->value, '\0' }, NULL);
       break;
+    case QM_VALUE_STEER:
+      gst_structure_set (
+          structure, info->value_name, G_TYPE_STRING, qm_steer_get_name (event->value), NULL);
+      break;
     case QM_VALUE_NONE:
       break;
   }

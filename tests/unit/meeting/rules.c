@@ -19,7 +19,9 @@ note_event (const QmEvent *event, gpointer user_data)
   g_string_append (room->events, info->name);
   if (info->has_station)
     g_string_append_printf (room->events, ":%u@%u", event->station, event->seat);
-  if (info->value_name)
+  if (info->value_type == QM_VALUE_STEER)
+    g_string_append_printf (room->events, "=%s", qm_steer_get_name (event->value));
+  else if (info->value_name)
     g_string_append_printf (room->events, "=%d", event->value);
   g_string_append_c (room->events, ' ');
 }
@@ -136,8 +138,31 @@ test_menu (Room *room, gconstpointer data)
   assert_keys_give (
       room, 2, "*9*9*9*9*9*7", "volume:2@1=3 volume:2@1=6 volume:2@1=9 volume:2@1=12 volume:2@1=9");
   assert_keys_give (room, 2, "*588*50*5#*5*0", "view:2@1=8 view:2@1=0 camera:2@1");
-  assert_keys_give (room, 2, "*1*8", "mute:2@1=1 leave:2@1 end");
+  assert_keys_give (room, 2, "*1*8", "steer:2@1=done mute:2@1=1 leave:2@1 end");
   assert_keys_give (room, 2, "#123*1*9", "start join:2@1 mute:2@1=1 volume:2@1=3");
+}
+
+static void
+test_camera_control (Room *room, gconstpointer data)
+{
+  assert_keys_give (room, 0, "*04#1234", "start join:0@1");
+  assert_keys_give (room, 1, "#123*0", "join:1@2 camera:1@2");
+  assert_keys_give (room, 0, "4", "");
+  assert_keys_give (room, 1, "4628", "steer:1@2=left steer:1@2=right steer:1@2=up steer:1@2=down");
+  room->now += G_TIME_SPAN_MINUTE;
+  assert_keys_give (room, 1, "5130#79A",
+      "steer:1@2=stop steer:1@2=out steer:1@2=in steer:1@2=auto steer:1@2=next");
+  assert_keys_give (room, 1, "*44", "steer:1@2=done listen:1@2=-3");
+  assert_keys_give (room, 1, "*0*524", "camera:1@2 steer:1@2=done view:1@2=2");
+}
+
+static void
+test_leaving_ends_camera_control (Room *room, gconstpointer data)
+{
+  assert_keys_give (room, 0, "#123*04", "start join:0@1 camera:0@1 steer:0@1=left");
+  qm_meeting_run (room->meeting, &(QmCommand){ QM_VERB_LEAVE, 0 }, room->now, NULL);
+  assert_events (room, "steer:0@1=done leave:0@1 end");
+  assert_keys_give (room, 0, "#1234", "start join:0@1");
 }
 
 static void
@@ -192,6 +217,8 @@ main (int argc, char **argv)
   ADD ("wrong-codes-earn-a-growing-pause", test_wrong_codes_earn_a_growing_pause);
   ADD ("invalid-code-lets-nobody-in", test_invalid_code_lets_nobody_in);
   ADD ("menu", test_menu);
+  ADD ("camera-control", test_camera_control);
+  ADD ("leaving-ends-camera-control", test_leaving_ends_camera_control);
   ADD ("lock-lasts-until-the-end", test_lock_lasts_until_the_end);
   ADD ("moves-are-announced", test_moves_are_announced);
   ADD ("bad-commands-say-why", test_bad_commands_say_why);
