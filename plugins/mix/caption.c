@@ -134,6 +134,24 @@ draw_muted_mark (cairo_t *cr, const Design *design)
   stroke_line (cr, 0.1, -0.5, -0.5, 0.5, 0.5);
 }
 
+static void
+draw_alarm_mark (cairo_t *cr, const Design *design)
+{
+  cairo_scale (cr, design->width / 2, design->height / 2);
+  cairo_translate (cr, 1, 1);
+  cairo_set_line_cap (cr, CAIRO_LINE_CAP_ROUND);
+
+  cairo_set_source_rgb (cr, 0.85, 0.15, 0.15);
+  cairo_move_to (cr, 0, -0.9);
+  cairo_line_to (cr, 1, 0.85);
+  cairo_line_to (cr, -1, 0.85);
+  cairo_fill (cr);
+
+  cairo_set_source_rgb (cr, 1, 1, 1);
+  stroke_line (cr, 0.2, 0, -0.3, 0, 0.22);
+  stroke_line (cr, 0.22, 0, 0.58, 0, 0.58);
+}
+
 static QmOverlay *
 draw (const Design *design, const QmCanvas *canvas, gint width, gint height)
 {
@@ -145,6 +163,8 @@ draw (const Design *design, const QmCanvas *canvas, gint width, gint height)
   cairo_scale (cr, 1 / canvas->shape.pixel_aspect, 1);
   if (design->layout)
     draw_text (cr, design);
+  else if (design->style == QM_CAPTION_ALARM)
+    draw_alarm_mark (cr, design);
   else
     draw_muted_mark (cr, design);
   cairo_destroy (cr);
@@ -212,7 +232,7 @@ redraw (QmCaption *caption, QmCaptionStyle style, QmCanvas *canvas)
     design.font_size = MIN (area_height / 4, area_width / 36);
   design.font_size = round (MAX (design.font_size, MIN_FONT_SIZE));
   design.margin = even_above (design.font_size * 0.4);
-  if (style == QM_CAPTION_MUTED)
+  if (style == QM_CAPTION_MUTED || style == QM_CAPTION_ALARM)
     design.width = design.height = even_above (design.font_size * 1.8);
   else
     lay_out_text (&design, caption->text, canvas, area_width, area_height);
@@ -227,6 +247,7 @@ redraw (QmCaption *caption, QmCaptionStyle style, QmCanvas *canvas)
     [QM_CAPTION_LABEL] = { margin_x, spare_y - margin_y },
     [QM_CAPTION_NOTICE] = { spare_x / 2, spare_y / 2 },
     [QM_CAPTION_MUTED] = { spare_x - margin_x, margin_y },
+    [QM_CAPTION_ALARM] = { MIN (2 * margin_x, spare_x), MIN (2 * margin_y, spare_y) },
     [QM_CAPTION_LINK] = { spare_x / 2, spare_y / 2 },
   };
 

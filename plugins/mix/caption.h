@@ -12,6 +12,7 @@ typedef enum {
   QM_CAPTION_LABEL,   /* one line on a dark plate, at the bottom left */
   QM_CAPTION_NOTICE,  /* wrapped, in the middle */
   QM_CAPTION_MUTED,   /* a crossed-out microphone at the top right; has no text */
+  QM_CAPTION_ALARM,   /* a warning sign at the top left; has no text */
   QM_CAPTION_LINK,    /* a notice in smaller type */
   QM_CAPTION_QR_CODE, /* of the text, as large as fits, in the middle */
 } QmCaptionStyle;

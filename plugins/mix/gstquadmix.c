@@ -52,6 +52,7 @@ enum {
   PROP_BORDER,
   PROP_SHOW_MUTED,
   PROP_SHOW_TALKER,
+  PROP_SHOW_STILLS,
   PROP_IDLE_TEXT,
   PROP_IDLE_LINK,
   PROP_SIGNAL_TIMEOUT,
@@ -216,7 +217,7 @@ paint_scene (QmPainter *painter, Scene *scene)
     g_auto (QmCameraView) camera = { 0 };
 
     if (pad)
-      gst_quad_mix_pad_get_view (pad, &camera);
+      gst_quad_mix_pad_get_view (pad, scene->style.show_stills, &camera);
     qm_painter_paint_tile (painter, &scene->tiles[i], &scene->style, &camera);
   }
   qm_painter_paint_notice (painter, scene->notice, scene->link);
@@ -349,6 +350,9 @@ gst_quad_mix_set_property (GObject *object, guint id, const GValue *value, GPara
     case PROP_SHOW_TALKER:
       self->style.show_talker = g_value_get_boolean (value);
       break;
+    case PROP_SHOW_STILLS:
+      self->style.show_stills = g_value_get_boolean (value);
+      break;
     case PROP_IDLE_TEXT:
       set_string (&self->idle_text, value);
       break;
@@ -397,6 +401,9 @@ gst_quad_mix_get_property (GObject *object, guint id, GValue *value, GParamSpec 
       break;
     case PROP_SHOW_TALKER:
       g_value_set_boolean (value, self->style.show_talker);
+      break;
+    case PROP_SHOW_STILLS:
+      g_value_set_boolean (value, self->style.show_stills);
       break;
     case PROP_IDLE_TEXT:
       g_value_set_string (value, self->idle_text);
@@ -449,6 +456,8 @@ install_properties (GObjectClass *object_class)
       "show-muted", "Show muted", "Mark the pictures of pads that are muted", FALSE, flags);
   properties[PROP_SHOW_TALKER] = g_param_spec_boolean (
       "show-talker", "Show talker", "Outline the pictures of pads that are talking", FALSE, flags);
+  properties[PROP_SHOW_STILLS] = g_param_spec_boolean ("show-stills", "Show stills",
+      "Show a pad's still, if it has one, in place of its camera", TRUE, flags);
   properties[PROP_IDLE_TEXT] = g_param_spec_string (
       "idle-text", "Idle text", "Plain text to show while nobody is seated", NULL, flags);
   properties[PROP_IDLE_LINK] = g_param_spec_string ("idle-link", "Idle link",

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "plugins/common/lock.h"
+#include "plugins/mix/formats.h"
 
 /* The longest pause that is taken for the pace of a camera that states none. */
 #define MAX_GUESSED_PERIOD (2 * GST_SECOND)
@@ -26,11 +27,13 @@ struct _GstQuadMixPad {
   guint number; /* constant */
 
   /* Guarded by the object lock. */
-  gboolean joined, muted, talking, signal;
+  gboolean joined, muted, talking, alarm, signal;
   guint seat, talk_order;
   GRefString *label;
   Picture picture;
   GstClockTime next_stamp;
+  GstSample *still;
+  GstVideoInfo still_info;
 
   /* The aggregator's thread only. */
   GstVideoInfo info;
@@ -44,6 +47,8 @@ enum {
   PROP_MUTED,
   PROP_TALKING,
   PROP_SIGNAL,
+  PROP_ALARM,
+  PROP_STILL,
   N_PROPS
 };
 
@@ -227,13 +232,12 @@ gst_quad_mix_pad_get_rest_of_gap (
 }
 
 static gboolean
-is_whole (const Picture *picture)
+is_whole (GstBuffer *buffer, const GstVideoInfo *info)
 {
-  const GstVideoMeta *meta = gst_buffer_get_video_meta (picture->buffer);
-  const GstVideoInfo *info = &picture->info;
+  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
 
   if (!meta)
-    return gst_buffer_get_size (picture->buffer) >= info->size;
+    return gst_buffer_get_size (buffer) >= info->size;
   return meta->format == GST_VIDEO_INFO_FORMAT (info) && meta->width >= (guint) info->width &&
       meta->height >= (guint) info->height;
 }
@@ -273,7 +277,7 @@ gst_quad_mix_pad_update_signal (
   Picture *picture = &self->picture;
 
   GST_OBJECT_LOCK (self);
-  gboolean damaged = picture->buffer && !is_whole (picture);
+  gboolean damaged = picture->buffer && !is_whole (picture->buffer, &picture->info);
 
   if (!GST_CLOCK_TIME_IS_VALID (picture->shown_at))
     picture->shown_at = now;
@@ -294,16 +298,19 @@ gst_quad_mix_pad_update_signal (
 }
 
 void
-gst_quad_mix_pad_get_view (GstQuadMixPad *self, QmCameraView *view)
+gst_quad_mix_pad_get_view (GstQuadMixPad *self, gboolean show_still, QmCameraView *view)
 {
   QM_HOLD_OBJECT_LOCK (self);
+  gboolean is_still = show_still && self->still;
+  GstBuffer *buffer = is_still ? gst_sample_get_buffer (self->still) : self->picture.buffer;
 
   *view = (QmCameraView){
-    .buffer = self->picture.buffer ? gst_buffer_ref (self->picture.buffer) : NULL,
-    .info = self->picture.info,
+    .buffer = buffer ? gst_buffer_ref (buffer) : NULL,
+    .info = is_still ? self->still_info : self->picture.info,
     .label = self->label ? g_ref_string_acquire (self->label) : NULL,
     .muted = self->muted,
     .talking = self->talking,
+    .alarm = self->alarm,
   };
 }
 
@@ -366,6 +373,24 @@ set_label (GstQuadMixPad *self, const gchar *label)
   return TRUE;
 }
 
+static gboolean
+set_still (GstQuadMixPad *self, GstSample *still)
+{
+  g_autoptr (GstCaps) readable = gst_caps_from_string (QM_MIX_SINK_CAPS);
+  GstBuffer *buffer = still ? gst_sample_get_buffer (still) : NULL;
+  GstCaps *caps = still ? gst_sample_get_caps (still) : NULL;
+  GstVideoInfo info = { 0 };
+
+  if (still &&
+      !(buffer && caps && gst_caps_is_fixed (caps) && gst_caps_can_intersect (caps, readable) &&
+          gst_video_info_from_caps (&info, caps) && is_whole (buffer, &info))) {
+    g_warning ("A still must be a whole frame, in a format that quadmix takes");
+    return FALSE;
+  }
+  self->still_info = info;
+  return gst_mini_object_replace ((GstMiniObject **) &self->still, GST_MINI_OBJECT_CAST (still));
+}
+
 static void
 gst_quad_mix_pad_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
@@ -388,6 +413,12 @@ gst_quad_mix_pad_set_property (GObject *object, guint id, const GValue *value, G
       changed = set_flag (&self->talking, value);
       if (changed && self->talking)
         self->talk_order = (guint) g_atomic_int_add (&n_talks, 1) + 1;
+      break;
+    case PROP_ALARM:
+      changed = set_flag (&self->alarm, value);
+      break;
+    case PROP_STILL:
+      changed = set_still (self, g_value_get_boxed (value));
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -423,6 +454,12 @@ gst_quad_mix_pad_get_property (GObject *object, guint id, GValue *value, GParamS
     case PROP_SIGNAL:
       g_value_set_boolean (value, self->signal);
       break;
+    case PROP_ALARM:
+      g_value_set_boolean (value, self->alarm);
+      break;
+    case PROP_STILL:
+      g_value_set_boxed (value, self->still);
+      break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
@@ -448,6 +485,7 @@ gst_quad_mix_pad_finalize (GObject *object)
   GstQuadMixPad *self = GST_QUAD_MIX_PAD (object);
 
   gst_clear_buffer (&self->picture.buffer);
+  g_clear_pointer (&self->still, gst_sample_unref);
   g_clear_pointer (&self->label, g_ref_string_release);
   G_OBJECT_CLASS (gst_quad_mix_pad_parent_class)->finalize (object);
 }
@@ -486,6 +524,11 @@ gst_quad_mix_pad_class_init (GstQuadMixPadClass *klass)
       controllable);
   properties[PROP_SIGNAL] = g_param_spec_boolean (
       "signal", "Signal", "Whether the camera is delivering pictures", FALSE, readable);
+  properties[PROP_ALARM] = g_param_spec_boolean (
+      "alarm", "Alarm", "Whether to outline the picture in red, and mark it", FALSE, controllable);
+  properties[PROP_STILL] = g_param_spec_boxed ("still", "Still",
+      "A picture to show in place of the camera's, with or without a signal (NULL = live)",
+      GST_TYPE_SAMPLE, settable);
   g_object_class_install_properties (object_class, N_PROPS, properties);
 }
 

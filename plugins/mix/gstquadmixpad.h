@@ -42,7 +42,7 @@ GstEvent *gst_quad_mix_pad_get_rest_of_gap (
 gboolean gst_quad_mix_pad_update_signal (
     GstQuadMixPad *self, GstClockTime now, GstClockTime timeout, gboolean *signal);
 
-void gst_quad_mix_pad_get_view (GstQuadMixPad *self, QmCameraView *view);
+void gst_quad_mix_pad_get_view (GstQuadMixPad *self, gboolean show_still, QmCameraView *view);
 
 /* The latest picture, or NULL. */
 GstSample *gst_quad_mix_pad_get_sample (GstQuadMixPad *self);

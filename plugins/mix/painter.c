@@ -11,6 +11,8 @@
 #define BORDER_COLOR 0x606060
 #define TALKER_COLOR 0x30d060
 #define TALKER_LINES_PER_SCREEN 180
+#define ALARM_COLOR 0xe02020
+#define ALARM_LINES_PER_SCREEN 90
 
 typedef struct {
   QmFormat camera;
@@ -20,7 +22,7 @@ typedef struct {
 typedef struct {
   Plan plan;
   QmReadout *readout;
-  QmCaption label, no_signal, muted;
+  QmCaption label, no_signal, muted, alarm;
 } Seat;
 
 struct _QmPainter {
@@ -50,6 +52,7 @@ forget_output (QmPainter *painter)
     qm_caption_clear (&seat->label);
     qm_caption_clear (&seat->no_signal);
     qm_caption_clear (&seat->muted);
+    qm_caption_clear (&seat->alarm);
   }
   qm_caption_clear (&painter->notice);
   qm_caption_clear (&painter->link);
@@ -137,8 +140,12 @@ qm_painter_paint_tile (
     qm_paint_fill (&canvas->picture, &area, NO_SIGNAL_COLOR);
     qm_caption_paint (&seat->no_signal, QM_CAPTION_NOTICE, "No signal", canvas, &area);
   }
-  if (style->show_talker && camera->talking)
+  if (camera->alarm) {
+    paint_outline (canvas, &area, 1 + canvas->shape.height / ALARM_LINES_PER_SCREEN, ALARM_COLOR);
+    qm_caption_paint (&seat->alarm, QM_CAPTION_ALARM, NULL, canvas, &area);
+  } else if (style->show_talker && camera->talking) {
     paint_outline (canvas, &area, 1 + canvas->shape.height / TALKER_LINES_PER_SCREEN, TALKER_COLOR);
+  }
   if (camera->label && *camera->label)
     qm_caption_paint (&seat->label, QM_CAPTION_LABEL, camera->label, canvas, &area);
   if (style->show_muted && camera->muted)

@@ -13,6 +13,7 @@ typedef struct {
   guint border;
   gboolean show_muted;
   gboolean show_talker;
+  gboolean show_stills;
 } QmTileStyle;
 
 /* What there is to show of one camera. All zero is a camera without a signal. */
@@ -22,6 +23,7 @@ typedef struct {
   GRefString *label;
   gboolean muted;
   gboolean talking;
+  gboolean alarm;
 } QmCameraView;
 
 void qm_camera_view_clear (QmCameraView *view);

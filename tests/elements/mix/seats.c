@@ -219,6 +219,44 @@ test_two_hundred_joins_and_leaves_keep_the_seats_right (void)
   }
 }
 
+static void
+test_a_still_stands_in_for_a_camera_dead_or_alive (void)
+{
+  g_autoptr (Rig) rig = rig_new (TRUE, "force-live=true");
+  g_autoptr (GstBuffer) buffer = flat_buffer (WHITE);
+  g_autoptr (GstCaps) caps = gst_caps_from_string (RIG_CAMERA_CAPS);
+  g_autoptr (GstSample) still = gst_sample_new (buffer, caps, NULL, NULL);
+
+  rig_add (rig, 0, RED);
+  rig_add (rig, 1, GREEN)->silent = TRUE;
+  g_object_set (rig->cameras[0].pad, "still", still, NULL);
+  g_object_set (rig->cameras[1].pad, "still", still, NULL);
+  rig_step (rig, 2);
+  assert_quad (rig->frame, WHITE, WHITE, BLACK, BLACK);
+
+  g_object_set (rig->mix, "show-stills", FALSE, NULL);
+  rig_step (rig, 2);
+  assert_color_near (quadrant_color (rig->frame, 1), RED, 4);
+
+  g_object_set (rig->mix, "show-stills", TRUE, NULL);
+  g_object_set (rig->cameras[0].pad, "still", NULL, NULL);
+  rig_step (rig, 2);
+  assert_quad (rig->frame, RED, WHITE, BLACK, BLACK);
+}
+
+static void
+test_an_alarm_outlines_its_tile (void)
+{
+  g_autoptr (Rig) rig = rig_new (TRUE, "force-live=true");
+
+  rig_add (rig, 0, BLUE);
+  rig_add (rig, 1, BLUE);
+  rig_set (rig, 1, "alarm", TRUE);
+  rig_step (rig, 2);
+  assert_color_near (test_frame_color (rig->frame, RIG_WIDTH / 4, 0), BLUE, 4);
+  assert_color_near (test_frame_color (rig->frame, 3 * RIG_WIDTH / 4, 0), 0xe02020, 4);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -240,5 +278,8 @@ main (int argc, char **argv)
       test_changes_in_samples_selected_apply_to_that_frame);
   g_test_add_func ("/mix/seats/two-hundred-joins-and-leaves-keep-the-seats-right",
       test_two_hundred_joins_and_leaves_keep_the_seats_right);
+  g_test_add_func ("/mix/seats/a-still-stands-in-for-a-camera-dead-or-alive",
+      test_a_still_stands_in_for_a_camera_dead_or_alive);
+  g_test_add_func ("/mix/seats/an-alarm-outlines-its-tile", test_an_alarm_outlines_its_tile);
   return g_test_run ();
 }
