@@ -1,13 +1,18 @@
 #include "plugins/meeting/gstquadmeetingpad.h"
 
+#include "mixer/meeting/meeting.h"
 #include "plugins/mix/gstquadmix.h"
+#include "plugins/mix/gstquadmixpad.h"
 
 enum {
   PROP_LABEL = 1,
+  PROP_ALARM,
+  PROP_STILL,
   PROP_KEYPAD,
   PROP_LEVEL,
   PROP_LAYOUT,
   PROP_SOLO_SEAT,
+  PROP_STATION,
 };
 
 typedef struct {
@@ -15,9 +20,12 @@ typedef struct {
 
   /* Guarded by the object lock. */
   gchar *label;
+  gboolean alarm;
+  GstSample *still;
   gboolean keypad;
   QmLayout layout;
   guint solo_seat;
+  gint station;
 
   GstPad *meter; /* set before the pad is added */
 } GstQuadMeetingPad;
@@ -44,15 +52,31 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
   GstQuadMeetingPad *pad = (GstQuadMeetingPad *) object;
 
   GST_OBJECT_LOCK (pad);
-  if (id == PROP_LABEL) {
-    g_free (pad->label);
-    pad->label = g_value_dup_string (value);
-  } else if (id == PROP_KEYPAD) {
-    pad->keypad = g_value_get_boolean (value);
-  } else if (id == PROP_LAYOUT) {
-    pad->layout = g_value_get_enum (value);
-  } else {
-    pad->solo_seat = g_value_get_uint (value);
+  switch (id) {
+    case PROP_LABEL:
+      g_free (pad->label);
+      pad->label = g_value_dup_string (value);
+      break;
+    case PROP_ALARM:
+      pad->alarm = g_value_get_boolean (value);
+      break;
+    case PROP_STILL:
+      gst_mini_object_replace ((GstMiniObject **) &pad->still, g_value_get_boxed (value));
+      break;
+    case PROP_KEYPAD:
+      pad->keypad = g_value_get_boolean (value);
+      break;
+    case PROP_LAYOUT:
+      pad->layout = g_value_get_enum (value);
+      break;
+    case PROP_SOLO_SEAT:
+      pad->solo_seat = g_value_get_uint (value);
+      break;
+    case PROP_STATION:
+      pad->station = g_value_get_int (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
   GST_OBJECT_UNLOCK (pad);
 }
@@ -68,21 +92,41 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   }
 
   GST_OBJECT_LOCK (pad);
-  if (id == PROP_LABEL)
-    g_value_set_string (value, pad->label);
-  else if (id == PROP_KEYPAD)
-    g_value_set_boolean (value, pad->keypad);
-  else if (id == PROP_LAYOUT)
-    g_value_set_enum (value, pad->layout);
-  else
-    g_value_set_uint (value, pad->solo_seat);
+  switch (id) {
+    case PROP_LABEL:
+      g_value_set_string (value, pad->label);
+      break;
+    case PROP_ALARM:
+      g_value_set_boolean (value, pad->alarm);
+      break;
+    case PROP_STILL:
+      g_value_set_boxed (value, pad->still);
+      break;
+    case PROP_KEYPAD:
+      g_value_set_boolean (value, pad->keypad);
+      break;
+    case PROP_LAYOUT:
+      g_value_set_enum (value, pad->layout);
+      break;
+    case PROP_SOLO_SEAT:
+      g_value_set_uint (value, pad->solo_seat);
+      break;
+    case PROP_STATION:
+      g_value_set_int (value, pad->station);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
   GST_OBJECT_UNLOCK (pad);
 }
 
 static void
 gst_quad_camera_pad_finalize (GObject *object)
 {
-  g_free (((GstQuadCameraPad *) object)->label);
+  GstQuadCameraPad *pad = (GstQuadCameraPad *) object;
+
+  g_free (pad->label);
+  g_clear_pointer (&pad->still, gst_sample_unref);
   G_OBJECT_CLASS (gst_quad_camera_pad_parent_class)->finalize (object);
 }
 
@@ -97,6 +141,8 @@ gst_quad_camera_pad_class_init (GstQuadCameraPadClass *klass)
   g_object_class_install_property (object_class, PROP_LABEL,
       g_param_spec_string ("label", "Label", "Name to draw on this station's picture", NULL,
           G_PARAM_READWRITE | GST_PARAM_MUTABLE_PLAYING | G_PARAM_STATIC_STRINGS));
+  gst_quad_class_borrow_property (object_class, PROP_ALARM, GST_TYPE_QUAD_MIX_PAD, "alarm");
+  gst_quad_class_borrow_property (object_class, PROP_STILL, GST_TYPE_QUAD_MIX_PAD, "still");
 }
 
 static void
@@ -140,6 +186,16 @@ gst_quad_microphone_pad_init (GstQuadMicrophonePad *pad)
   pad->keypad = TRUE;
 }
 
+gint
+gst_quad_view_pad_get_station (GstPad *pad)
+{
+  gint station = QM_NOBODY;
+
+  if (G_OBJECT_TYPE (pad) == gst_quad_view_pad_get_type ())
+    g_object_get (pad, "station", &station, NULL);
+  return station;
+}
+
 static void
 gst_quad_view_pad_class_init (GstQuadViewPadClass *klass)
 {
@@ -149,6 +205,12 @@ gst_quad_view_pad_class_init (GstQuadViewPadClass *klass)
   object_class->get_property = get_property;
   gst_quad_class_borrow_property (object_class, PROP_LAYOUT, GST_TYPE_QUAD_MIX, "layout");
   gst_quad_class_borrow_property (object_class, PROP_SOLO_SEAT, GST_TYPE_QUAD_MIX, "solo-seat");
+  g_object_class_install_property (object_class, PROP_STATION,
+      g_param_spec_int ("station", "Station",
+          "Seat this station alone, with its live picture, whether or not it has joined "
+          "(-1 = the meeting's seats)",
+          QM_NOBODY, G_MAXINT, QM_NOBODY,
+          G_PARAM_READWRITE | GST_PARAM_MUTABLE_PLAYING | G_PARAM_STATIC_STRINGS));
 }
 
 static void
@@ -156,4 +218,5 @@ gst_quad_view_pad_init (GstQuadViewPad *pad)
 {
   pad->layout = QM_LAYOUT_QUAD;
   pad->solo_seat = 1;
+  pad->station = QM_NOBODY;
 }

@@ -22,3 +22,6 @@ GType gst_quad_view_pad_get_type (void);
 
 /* Gives @klass the property called @name of @owner, with the same type, range and blurb. */
 void gst_quad_class_borrow_property (GObjectClass *klass, guint id, GType owner, const gchar *name);
+
+/* The one station that @pad shows, or QM_NOBODY if it shows the seats, as "video" does. */
+gint gst_quad_view_pad_get_station (GstPad *pad);

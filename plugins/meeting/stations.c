@@ -135,8 +135,7 @@ on_link_changed (GstPad *pad, GstPad *peer, GstQuadMeeting *self)
 
   if (port && port->role == GST_QUAD_PORT_VIEW) {
     /* A view that nobody watches is given nobody to show. */
-    gst_quad_conductor_interrupt (self->conductor);
-    gst_quad_conductor_resume (self->conductor);
+    gst_quad_wiring_reseat (&self->wiring);
   } else if (port && port->role != GST_QUAD_PORT_SOUND && gst_pad_is_linked (pad)) {
     /* Not on request: gst-launch requests pads on trial while it looks for the right link. */
     gst_quad_meeting_admit_if_open (self, port->number, port->number);

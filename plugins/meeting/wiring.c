@@ -17,6 +17,8 @@
 const gchar *const gst_quad_look_properties[] = { "scaling", "border", "show-muted", "show-talker",
   "idle-text", "idle-link", "dwell", "signal-timeout", NULL };
 
+static const gchar *const tile_properties[] = { "label", "alarm", "still", NULL };
+
 /* Mixer pads and stages are named for their station. */
 static guint
 number_of (gpointer object)
@@ -38,10 +40,17 @@ mark_tile (GstElement *mix, GstPad *pad, gpointer data)
 static void
 show_scene (GstElement *mix, const QmScene *scene)
 {
-  static const QmRoster nobody;
-  gboolean watched = gst_pad_is_linked (g_object_get_data (G_OBJECT (mix), OUTPUT_KEY));
+  GstPad *output = g_object_get_data (G_OBJECT (mix), OUTPUT_KEY);
+  gint station = gst_quad_view_pad_get_station (output);
+  QmRoster roster;
 
-  gst_quad_mix_follow_roster (GST_QUAD_MIX (mix), watched ? &scene->roster : &nobody);
+  qm_roster_init (&roster, 1);
+  if (gst_pad_is_linked (output) && station == QM_NOBODY)
+    roster = scene->roster;
+  else if (gst_pad_is_linked (output))
+    qm_roster_join (&roster, station, TRUE);
+  g_object_set (mix, "show-stills", station == QM_NOBODY, NULL);
+  gst_quad_mix_follow_roster (GST_QUAD_MIX (mix), &roster);
   gst_element_foreach_sink_pad (mix, mark_tile, (gpointer) scene);
 }
 
@@ -159,7 +168,8 @@ connect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
   GstElement *feed = add_child (wiring, gst_quad_feed_stage_new (), prefix, camera->number);
   g_autoptr (GstPad) tile = request_station_pad (view->mix, "sink", camera->number);
 
-  g_object_bind_property (camera->pad, "label", tile, "label", G_BINDING_SYNC_CREATE);
+  for (const gchar *const *name = tile_properties; *name; name++)
+    g_object_bind_property (camera->pad, *name, tile, *name, G_BINDING_SYNC_CREATE);
   link_stage (feed, tile);
   start_child (feed);
 
@@ -195,6 +205,13 @@ for_each_feed (GstQuadWiring *wiring, GstQuadPort *port,
   }
 }
 
+void
+gst_quad_wiring_reseat (GstQuadWiring *wiring)
+{
+  gst_quad_conductor_interrupt (wiring->conductor);
+  gst_quad_conductor_resume (wiring->conductor);
+}
+
 static void
 add_view_mix (GstQuadWiring *wiring, GstQuadPort *port)
 {
@@ -206,6 +223,8 @@ add_view_mix (GstQuadWiring *wiring, GstQuadPort *port)
       g_object_bind_property (wiring->main_mix, *name, mix, *name, G_BINDING_SYNC_CREATE);
     g_object_bind_property (port->pad, "layout", mix, "layout", G_BINDING_SYNC_CREATE);
     g_object_bind_property (port->pad, "solo-seat", mix, "solo-seat", G_BINDING_SYNC_CREATE);
+    g_signal_connect_swapped (
+        port->pad, "notify::station", G_CALLBACK (gst_quad_wiring_reseat), wiring);
   } else {
     wiring->main_mix = mix;
   }
@@ -311,6 +330,7 @@ gst_quad_wiring_remove (GstQuadWiring *wiring, GstQuadPort *port)
   /* The stage goes first: the mixer may be blocked on it. */
   remove_child (wiring, port->stage);
   if (port->mix) {
+    g_signal_handlers_disconnect_by_func (port->pad, gst_quad_wiring_reseat, wiring);
     remove_child (wiring, port->mix);
     gst_quad_conductor_remove_mixer (wiring->conductor, port->mix);
   }

@@ -51,6 +51,9 @@ void gst_quad_wiring_remove (GstQuadWiring *wiring, GstQuadPort *port);
 GstQuadPort *gst_quad_wiring_find (GstQuadWiring *wiring, GstQuadPortRole role, guint number);
 GstQuadPort *gst_quad_wiring_find_pad (GstQuadWiring *wiring, GstPad *pad);
 
+/* Has each view take its seats afresh at its next frame. Needs no lock. */
+void gst_quad_wiring_reseat (GstQuadWiring *wiring);
+
 /* Live, the mixers run by the clock even with no input. Leaky, no output can hold them up. */
 void gst_quad_wiring_set_pace (GstQuadWiring *wiring, gboolean live, gboolean leaky);
 
