@@ -13,3 +13,5 @@ gboolean qm_command_run (GStrv *args, GError **error);
 gboolean qm_command_check (GStrv *args, GError **error);
 gboolean qm_command_password (GStrv *args, GError **error);
 gboolean qm_command_ctl (GStrv *args, GError **error);
+gboolean qm_command_calibrate (GStrv *args, GError **error);
+gboolean qm_command_still (GStrv *args, GError **error);

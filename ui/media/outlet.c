@@ -9,7 +9,7 @@ typedef struct {
   gpointer data;
 } Taker;
 
-/* What the pad's probe uses, and so may outlive the outlet. */
+/* What the pad's probe uses, and so may outlive the outlet. Its references are counted. */
 typedef struct {
   GMutex lock;
   GArray *takers;            /* guarded by the lock */
@@ -90,13 +90,30 @@ hand_out (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 }
 
 static void
-stream_free (gpointer data)
+stream_clear (gpointer data)
 {
   Stream *stream = data;
 
   g_array_unref (stream->takers);
   g_mutex_clear (&stream->lock);
-  g_free (stream);
+}
+
+static void
+stream_unref (gpointer stream)
+{
+  g_atomic_rc_box_release_full (stream, stream_clear);
+}
+
+void
+qm_outlet_set_pad (QmOutlet *self, GstPad *pad)
+{
+  if (self->pad)
+    gst_pad_remove_probe (self->pad, self->probe);
+  gst_object_replace ((GstObject **) &self->pad, GST_OBJECT_CAST (pad));
+  if (pad) {
+    self->probe = gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, hand_out,
+        g_atomic_rc_box_acquire (self->stream), stream_unref);
+  }
 }
 
 QmOutlet *
@@ -104,12 +121,10 @@ qm_outlet_new (GstPad *pad)
 {
   QmOutlet *self = g_object_new (QM_TYPE_OUTLET, NULL);
 
-  self->stream = g_new0 (Stream, 1);
+  self->stream = g_atomic_rc_box_new0 (Stream);
   g_mutex_init (&self->stream->lock);
   self->stream->takers = g_array_new (FALSE, FALSE, sizeof (Taker));
-  self->pad = gst_object_ref (pad);
-  self->probe =
-      gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, hand_out, self->stream, stream_free);
+  qm_outlet_set_pad (self, pad);
   return self;
 }
 
@@ -156,8 +171,8 @@ qm_outlet_finalize (GObject *object)
 {
   QmOutlet *self = QM_OUTLET (object);
 
-  gst_pad_remove_probe (self->pad, self->probe);
-  gst_object_unref (self->pad);
+  qm_outlet_set_pad (self, NULL);
+  stream_unref (self->stream);
   if (self->destroy_maker)
     self->destroy_maker (self->maker);
   G_OBJECT_CLASS (qm_outlet_parent_class)->finalize (object);

@@ -13,8 +13,9 @@ G_DECLARE_FINAL_TYPE (QmOutlet, qm_outlet, QM, OUTLET, GObject)
 /* Runs in the stream's thread, and must not block or call back into the outlet. */
 typedef void (*QmOutletFunc) (GstSample *sample, gpointer data);
 
-/* Carries what passes through the source pad @pad, whether or not that is linked. */
+/* Carries what passes through @pad, whether or not that is linked; without one, nothing. */
 QmOutlet *qm_outlet_new (GstPad *pad);
+void qm_outlet_set_pad (QmOutlet *self, GstPad *pad);
 
 /* Calls @destroy with @data when the outlet goes. */
 void qm_outlet_set_maker (QmOutlet *self, gpointer data, GDestroyNotify destroy);

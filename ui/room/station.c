@@ -22,7 +22,7 @@ struct _QmStation {
 
   GstPad *pads[N_TRACKS];
   GList *equipment;
-  QmOutlet *heard;
+  QmOutlet *heard, *camera;
 };
 
 const gchar *
@@ -41,6 +41,18 @@ QmOutlet *
 qm_station_get_return (QmStation *station)
 {
   return station->heard;
+}
+
+QmOutlet *
+qm_station_get_camera (QmStation *station)
+{
+  return station->camera;
+}
+
+guint
+qm_station_get_number (const QmStation *station)
+{
+  return station->number;
 }
 
 GstPad *
@@ -217,6 +229,7 @@ qm_station_equip (QmStation *station, GstElement *old, GstElement *equipment,
     if (station->pads[track] && !gst_pad_is_linked (station->pads[track]))
       release_pad (station, track);
   }
+  qm_outlet_set_pad (station->camera, station->pads[VIDEO]);
 }
 
 /* Printable, of bounded length, and no other station's. */
@@ -262,6 +275,7 @@ qm_station_new (QmRoom *room, const gchar *name, const gchar *kind, GError **err
     roll->names[number] = own_name;
     roll->stations[number] = station;
     station->heard = qm_outlet_new (need_pad (station, RETURN));
+    station->camera = qm_outlet_new (NULL);
     return station;
   }
 
@@ -280,6 +294,7 @@ qm_station_free (QmStation *station)
   while (station->equipment)
     qm_station_equip (station, station->equipment->data, NULL, NULL, NULL);
   g_object_unref (station->heard);
+  g_object_unref (station->camera);
   release_pad (station, RETURN);
   roll->stations[station->number] = NULL;
   g_free (station);

@@ -44,5 +44,12 @@ GstPad *qm_station_get_pad (QmStation *station, const gchar *track);
 /* Borrowed. It is silence until the station joins. */
 QmOutlet *qm_station_get_return (QmStation *station);
 
+/* Borrowed. The frames as they come from its camera, if it has one, whether or not it has joined.
+ */
+QmOutlet *qm_station_get_camera (QmStation *station);
+
+/* In the meeting's pads and messages. */
+guint qm_station_get_number (const QmStation *station);
+
 /* Takes a command of quadmeeting's, such as "mute, on=true", and runs it for this station. */
 gboolean qm_station_run (QmStation *station, GstStructure *command, GError **error);

@@ -1,10 +1,14 @@
 #include "ui/room/views.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "ui/media/elements.h"
+#include "ui/room/stations/stations.h"
 
 #define BITS_PER_PIXEL 0.08
+#define CAMERA_PREFIX "camera:"
+#define NO_SUCH_STATION G_MAXINT
 
 extern const QmFeature qm_views_feature;
 
@@ -12,13 +16,56 @@ typedef struct {
   QmRoom *room;
   GHashTable *outlets; /* by what they carry; each removes itself as it goes */
   QmOutlet *sound;
+  GList *camera_mixes;
 } Views;
 
 typedef struct {
   QmRoom *room;
   GstPad *pad;
   GstElement *sink;
+  gchar *camera; /* the station's name, if it shows one alone */
 } Mix;
+
+const gchar *
+qm_view_get_camera (const gchar *view)
+{
+  return g_str_has_prefix (view, CAMERA_PREFIX) ? view + strlen (CAMERA_PREFIX) : NULL;
+}
+
+static QmStation *
+find_visible_station (QmRoom *room, const gchar *name, GError **error)
+{
+  QmStation *station = qm_room_find_station (room, name, error);
+  const QmSettings *section = qm_room_file_find (qm_room_get_file (room), "station", name);
+
+  if (!station || qm_station_get_state (station)->joined ||
+      (section && qm_stations_is_watched (section)))
+    return station;
+  qm_room_refuse (error, QM_ROOM_ERROR_REFUSED,
+      "the camera of \"%s\" is private until it joins. To see it anyway, give it watch=yes",
+      qm_station_get_name (station));
+  return NULL;
+}
+
+gboolean
+qm_room_check_view (QmRoom *room, const gchar *view, GError **error)
+{
+  const gchar *camera = qm_view_get_camera (view);
+
+  return !camera || find_visible_station (room, camera, error);
+}
+
+static void
+follow_camera (gpointer data, gpointer unused)
+{
+  Mix *mix = data;
+  QmStation *station = find_visible_station (mix->room, mix->camera, NULL);
+  gint number = station ? (gint) qm_station_get_number (station) : NO_SUCH_STATION, shown;
+
+  g_object_get (mix->pad, "station", &shown, NULL);
+  if (number != shown)
+    g_object_set (mix->pad, "station", number, NULL);
+}
 
 static gboolean
 is_outlet (gpointer key, gpointer outlet, gpointer gone)
@@ -46,17 +93,28 @@ static void
 mix_free (gpointer data)
 {
   Mix *mix = data;
+  Views *self = qm_room_get_feature (mix->room, &qm_views_feature);
 
+  self->camera_mixes = g_list_remove (self->camera_mixes, mix);
   gst_element_release_request_pad (qm_room_get_meeting (mix->room), mix->pad);
   qm_room_remove_element (mix->room, mix->sink);
   gst_object_unref (mix->pad);
+  g_free (mix->camera);
   g_free (mix);
 }
 
 static void
-choose_view (GstElement *meeting, GstPad *pad, const gchar *view)
+choose_view (Mix *mix, const gchar *view)
 {
-  if (g_str_equal (view, "room")) {
+  Views *self = qm_room_get_feature (mix->room, &qm_views_feature);
+  GstElement *meeting = qm_room_get_meeting (mix->room);
+  GstPad *pad = mix->pad;
+
+  if (mix->camera) {
+    gst_util_set_object_arg (G_OBJECT (pad), "layout", "solo");
+    self->camera_mixes = g_list_prepend (self->camera_mixes, mix);
+    follow_camera (mix, NULL);
+  } else if (g_str_equal (view, "room")) {
     g_object_bind_property (meeting, "layout", pad, "layout", G_BINDING_SYNC_CREATE);
     g_object_bind_property (meeting, "solo-seat", pad, "solo-seat", G_BINDING_SYNC_CREATE);
   } else if (g_ascii_isdigit (*view)) {
@@ -109,12 +167,14 @@ mix_new (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
   filter_gently (filter, filtered, caps);
 
   QmOutlet *outlet = qm_outlet_new (filtered);
+  Mix *mix =
+      g_memdup2 (&(Mix){ room, pad, sink, g_strdup (qm_view_get_camera (view)) }, sizeof *mix);
 
-  choose_view (meeting, pad, view);
+  choose_view (mix, view);
   qm_room_add_element (room, sink, NULL, NULL);
   gst_element_sync_state_with_parent (sink);
   gst_pad_link (pad, entrance);
-  qm_outlet_set_maker (outlet, g_memdup2 (&(Mix){ room, pad, sink }, sizeof (Mix)), mix_free);
+  qm_outlet_set_maker (outlet, mix, mix_free);
   return outlet;
 }
 
@@ -176,6 +236,12 @@ start (QmRoom *room)
 }
 
 static void
+on_event (gpointer data, const GstStructure *event)
+{
+  g_list_foreach (((Views *) data)->camera_mixes, follow_camera, NULL);
+}
+
+static void
 describe (gpointer data, JsonObject *state)
 {
   json_object_set_int_member (state, "streams", g_hash_table_size (((Views *) data)->outlets));
@@ -192,4 +258,9 @@ stop (gpointer data)
   g_free (self);
 }
 
-const QmFeature qm_views_feature = { .start = start, .describe = describe, .stop = stop };
+const QmFeature qm_views_feature = {
+  .start = start,
+  .event = on_event,
+  .describe = describe,
+  .stop = stop,
+};

@@ -9,8 +9,18 @@
 /* "room" follows the room's layout. A number shows that seat alone. */
 #define QM_VIEWS "room quad auto speaker sequence 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16"
 
-/* @view is one of QM_VIEWS. @caps is raw video; what it leaves open is as quadmix has it. All three
- * functions return a reference. */
+/* Also one station's camera, and a picture of the frame store. Not for guests and callers. */
+#define QM_SCREEN_VIEWS QM_VIEWS " camera: still:"
+
+/* Whether @view, one of QM_SCREEN_VIEWS, has something to show now. Watching does not need this: a
+ * camera that is missing or private has no signal, until that changes. */
+gboolean qm_room_check_view (QmRoom *room, const gchar *view, GError **error);
+
+/* The station's name in "camera:NAME", or NULL for any other view. */
+const gchar *qm_view_get_camera (const gchar *view);
+
+/* @view is one of QM_SCREEN_VIEWS. @caps is raw video; what it leaves open is as quadmix has it.
+ * All three functions return a reference. */
 QmOutlet *qm_room_watch (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error);
 
 /* The same request must be spelt the same to be shared, so prefer these caps. */

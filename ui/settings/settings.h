@@ -19,7 +19,7 @@ typedef enum {
   QM_KEY_NUMBER,   /* from min to max */
   QM_KEY_DURATION, /* seconds from min to max; written as 90, 500ms, 5min, 2h or 7d */
   QM_KEY_SIZE,     /* WIDTHxHEIGHT, each even and from min to max */
-  QM_KEY_CHOICE,
+  QM_KEY_CHOICE,   /* a choice that ends in ":" is followed by any name */
   QM_KEY_PATH,     /* made absolute */
   QM_KEY_LOCATION, /* a path, unless it is one of the choices or starts with "SCHEME:" */
   QM_KEY_COMMAND,  /* a program and its arguments, quoted as for a shell */

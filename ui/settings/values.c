@@ -113,17 +113,24 @@ parse_size (const QmKey *key, const gchar *lower, gchar **wanted)
 }
 
 static gchar *
-parse_choice (const QmKey *key, const gchar *lower, gchar **wanted)
+parse_choice (const QmKey *key, const gchar *text, const gchar *lower, gchar **wanted)
 {
-  if (is_among (lower, key->choices))
-    return g_strdup (lower);
+  gsize length = strcspn (lower, ":");
+  g_autofree gchar *word = g_strndup (lower, length + 1);
+  g_autofree gchar *name = g_strstrip (g_strdup (text + strlen (word)));
+
+  if (is_among (word, key->choices) && (*name || !lower[length]))
+    return g_strconcat (word, name, NULL);
 
   g_auto (GStrv) choices = g_strsplit (key->choices, " ", -1);
-  g_autofree gchar *list = g_strjoinv (", ", choices);
+  g_autofree gchar *joined = g_strjoinv (", ", choices);
+  g_autoptr (GString) list = g_string_new (joined);
+
+  g_string_replace (list, ":", ":NAME", 0);
   const gchar *meant = qm_suggest (lower, (const gchar *const *) choices);
 
-  *wanted = meant ? g_strdup_printf ("one of %s (did you mean \"%s\"?)", list, meant)
-                  : g_strdup_printf ("one of %s", list);
+  *wanted = meant ? g_strdup_printf ("one of %s (did you mean \"%s\"?)", list->str, meant)
+                  : g_strdup_printf ("one of %s", list->str);
   return NULL;
 }
 
@@ -200,7 +207,7 @@ qm_value_parse (const QmKey *key, const gchar *text, const gchar *folder, GError
       value = parse_size (key, lower, &wanted);
       break;
     case QM_KEY_CHOICE:
-      value = parse_choice (key, lower, &wanted);
+      value = parse_choice (key, text, lower, &wanted);
       break;
     case QM_KEY_COMMAND:
       value = parse_command (text, folder, &wanted);

@@ -5,6 +5,7 @@
 #include "tests/e2e/screens/screens.h"
 #include "tests/helpers/desktop.h"
 
+#define NO_SIGNAL 0x181818
 #define NO_TV "output=kms:No-Such-1\n"
 
 static void
@@ -26,6 +27,27 @@ test_a_window_follows_the_keypad_and_may_be_closed (Desk *desk)
   await_color (desktop.display, 120, 67, RED);
   room_stop (desk);
   g_assert_null (strstr (desk->said->str, "fault screen"));
+}
+
+static void
+test_a_camera_is_private_unless_it_joins_or_is_watched (Desk *desk)
+{
+  g_auto (Desktop) desktop = desktop_start (desk);
+
+  room_start (desk, ANN_AND_BOB "watch=yes\n[screen w]\noutput=window\nview=Camera: bob\n" SMALL);
+  await_color (desktop.display, 20, 10, BLUE);
+
+  g_autoptr (JsonObject) refusal = room_ask (desk, "view w camera:Ann");
+
+  g_assert_nonnull (strstr (json_object_get_string_member (refusal, "error"), "watch=yes"));
+  room_do (desk, "join Ann");
+  room_do (desk, "view w camera:Ann");
+  await_color (desktop.display, 140, 80, RED);
+  room_do (desk, "leave Ann");
+  await_color (desktop.display, 140, 80, NO_SIGNAL);
+  room_do (desk, "view w");
+  await_color (desktop.display, 140, 80, BLUE);
+  room_stop (desk);
 }
 
 static void
@@ -118,5 +140,7 @@ main (int argc, char **argv)
   desk_add_test ("/screens/the-room-outlives-its-x-server", test_the_room_outlives_its_x_server);
   desk_add_test ("/screens/a-keypad-turns-its-own-screens-or-else-the-common-displays",
       test_a_keypad_turns_its_own_screens_or_else_the_common_displays);
+  desk_add_test ("/screens/a-camera-is-private-unless-it-joins-or-is-watched",
+      test_a_camera_is_private_unless_it_joins_or_is_watched);
   return g_test_run ();
 }

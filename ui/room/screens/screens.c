@@ -18,8 +18,9 @@ typedef struct {
 #define OPTIONAL_KEYS (keys + 3)
 
 static const QmKey keys[] = {
-  { "view", QM_KEY_CHOICE, "room", "What it shows: a layout, or a seat's number",
-      .choices = QM_VIEWS },
+  { "view", QM_KEY_CHOICE, "room",
+      "What it shows: a layout, a seat's number, camera:NAME or still:NAME",
+      .choices = QM_SCREEN_VIEWS },
   { "output", QM_KEY_LOCATION, NULL,
       "kms, window, fullscreen, composite:PATH, an rtsp:// or srt:// URL, or a file",
       .choices = "kms window fullscreen", .required = TRUE, .secret = TRUE },
@@ -87,18 +88,25 @@ check_output (QmRoomFile *file, const QmSettings *settings)
 }
 
 static void
+check_station (QmRoomFile *file, const QmSettings *settings, const gchar *key, const gchar *name)
+{
+  if (name && !qm_room_file_find (file, "station", name)) {
+    g_autofree gchar *problem = describe_unknown (file, "station", name);
+
+    qm_room_file_refuse (file, settings, key, "%s", problem);
+  }
+}
+
+static void
 check (QmRoomFile *file, const QmSettings *settings)
 {
   g_autoptr (GPtrArray) all = qm_room_file_get_sections (file, "screen");
-  const gchar *owner = owner_of (settings);
+  const gchar *view = qm_settings_get_text (settings, "view");
 
   if (all->len > MAX_SCREENS && settings == all->pdata[MAX_SCREENS])
     qm_room_file_refuse (file, settings, NULL, "a room file has at most %d screens", MAX_SCREENS);
-  if (owner && !qm_room_file_find (file, "station", owner)) {
-    g_autofree gchar *problem = describe_unknown (file, "station", owner);
-
-    qm_room_file_refuse (file, settings, "station", "%s", problem);
-  }
+  check_station (file, settings, "station", owner_of (settings));
+  check_station (file, settings, "view", qm_view_get_camera (view));
   if (qm_settings_is_set (settings, "output"))
     check_output (file, settings);
 }
@@ -182,6 +190,7 @@ set_view (gpointer data, const QmSettings *arguments, JsonObject *reply, GError 
 {
   Screens *self = data;
   const gchar *name = qm_settings_get_text (arguments, "screen");
+  const gchar *view = qm_settings_get_text (arguments, "view");
   QmScreen *screen = find_screen (self, name);
 
   if (!screen) {
@@ -189,7 +198,9 @@ set_view (gpointer data, const QmSettings *arguments, JsonObject *reply, GError 
 
     return qm_room_refuse (error, QM_ROOM_ERROR_NOT_FOUND, "%s", problem);
   }
-  qm_screen_show (screen, qm_settings_get_text (arguments, "view"), NULL);
+  if (view && !qm_room_check_view (self->room, view, error))
+    return FALSE;
+  qm_screen_show (screen, view, NULL);
   return TRUE;
 }
 
@@ -225,8 +236,10 @@ stop (gpointer data)
 
 static const QmKey view_arguments[] = {
   { "screen", QM_KEY_TEXT, NULL, "the screen's name", .required = TRUE },
-  { "view", QM_KEY_CHOICE, NULL, "room, quad, auto, speaker, sequence, or a seat's number",
-      .choices = QM_VIEWS, .required = TRUE },
+  { "view", QM_KEY_CHOICE, NULL,
+      "room, quad, auto, speaker, sequence, a seat's number, camera:NAME or still:NAME; "
+      "without it, the screen's own",
+      .choices = QM_SCREEN_VIEWS },
   { NULL },
 };
 

@@ -32,6 +32,7 @@ static const QmKey keys[] = {
   { "timeout", QM_KEY_DURATION, "5", "How long a source may be silent before it is opened again",
       0.2, 3600 },
   { "on-demand", QM_KEY_BOOLEAN, "no", "Keep the camera closed until the station joins" },
+  { "watch", QM_KEY_BOOLEAN, "no", "Let the console and the screens show it without its joining" },
   { NULL },
 };
 
@@ -51,6 +52,18 @@ qm_stations_get_microphone (const QmSettings *settings)
   if (qm_settings_is_set (settings, "audio"))
     return location_of (settings, "audio");
   return camera && !g_str_has_prefix (camera, "/dev/") ? camera : NULL;
+}
+
+gboolean
+qm_stations_is_watched (const QmSettings *settings)
+{
+  static const gchar *const reasons[] = { "watch", "motion", "archive" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (reasons); i++) {
+    if (qm_settings_knows (settings, reasons[i]) && qm_settings_get_boolean (settings, reasons[i]))
+      return TRUE;
+  }
+  return FALSE;
 }
 
 static GstElement *
@@ -94,6 +107,8 @@ check (QmRoomFile *file, const QmSettings *settings)
 
   if (all->len > MAX_STATIONS && settings == all->pdata[MAX_STATIONS])
     qm_room_file_refuse (file, settings, NULL, "a room file has at most %d stations", MAX_STATIONS);
+  if (qm_stations_is_watched (settings) && qm_settings_get_boolean (settings, "on-demand"))
+    qm_room_file_warn (file, settings, "on-demand", "a camera that is watched is always open");
   check_location (file, settings, "video");
   check_location (file, settings, "audio");
 }
@@ -124,8 +139,11 @@ on_message (GstMessage *message, gpointer data)
 static void
 open_camera_if_wanted (Local *local)
 {
+  gboolean wanted =
+      qm_station_get_state (local->station)->joined || qm_stations_is_watched (local->settings);
+
   if (local->camera && qm_settings_get_boolean (local->settings, "on-demand"))
-    g_object_set (local->camera, "active", qm_station_get_state (local->station)->joined, NULL);
+    g_object_set (local->camera, "active", wanted, NULL);
 }
 
 static gboolean
@@ -206,7 +224,8 @@ static gboolean
 camera_differs (const QmSettings *old, const QmSettings *settings)
 {
   for (const QmKey *key = keys; key->name; key++) {
-    if (!g_str_equal (key->name, "audio") && !qm_settings_agree_on (old, settings, key->name))
+    if (!g_str_equal (key->name, "audio") && !g_str_equal (key->name, "watch") &&
+        !qm_settings_agree_on (old, settings, key->name))
       return TRUE;
   }
   return has_one_source (old) != has_one_source (settings);
@@ -232,6 +251,8 @@ equip (Local *local, const QmSettings *old)
         local->station, g_steal_pointer (&local->microphone_equipment), NULL, NULL, NULL);
   if (!old || camera_differs (old, local->settings))
     equip_camera (local);
+  else
+    open_camera_if_wanted (local);
   if (new_microphone)
     equip_microphone (local);
 }

@@ -14,3 +14,6 @@ QmStation *qm_stations_find (QmRoom *room, const gchar *name);
 
 /* The location of the microphone that a [station] has, perhaps in its camera, or NULL. */
 const gchar *qm_stations_get_microphone (const QmSettings *settings);
+
+/* Whether a [station] lets its camera be seen while it has not joined. */
+gboolean qm_stations_is_watched (const QmSettings *settings);

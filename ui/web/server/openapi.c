@@ -50,12 +50,27 @@ describe_number (JsonObject *schema, const QmKey *key, const gchar *fallback)
     json_object_set_double_member (schema, "default", g_ascii_strtod (fallback, NULL));
 }
 
+static void
+describe_choices (JsonObject *schema, const QmKey *key)
+{
+  g_auto (GStrv) choices = g_strsplit (key->choices, " ", -1);
+  g_autoptr (GString) pattern = g_string_new (NULL);
+
+  g_string_printf (pattern, "^(%s)$", key->choices);
+  g_string_replace (pattern, " ", "|", 0);
+  if (g_string_replace (pattern, ":", ":.+", 0) > 0) {
+    json_object_set_string_member (schema, "pattern", pattern->str);
+    return;
+  }
+  for (GStrv choice = choices; *choice; choice++)
+    json_array_add_string_element (need_list (schema, "enum"), *choice);
+}
+
 /* @defaults knows the key, and has nothing set. */
 static void
 describe_key (JsonObject *schema, const QmKey *key, const QmSettings *defaults)
 {
   const gchar *fallback = qm_settings_get_text (defaults, key->name);
-  g_auto (GStrv) choices = g_strsplit (key->type == QM_KEY_CHOICE ? key->choices : "", " ", -1);
 
   json_object_set_string_member (schema, "description", key->help);
   if (key->type == QM_KEY_INTEGER || key->type == QM_KEY_NUMBER || key->type == QM_KEY_DURATION) {
@@ -70,8 +85,8 @@ describe_key (JsonObject *schema, const QmKey *key, const QmSettings *defaults)
     if (fallback)
       json_object_set_string_member (schema, "default", fallback);
   }
-  for (GStrv choice = choices; *choice; choice++)
-    json_array_add_string_element (need_list (schema, "enum"), *choice);
+  if (key->type == QM_KEY_CHOICE)
+    describe_choices (schema, key);
 }
 
 static JsonObject *
