@@ -1,0 +1,2 @@
+plugin_sources += files('gstquadmotion.c')
+plugin_elements += 'quadmotion'
