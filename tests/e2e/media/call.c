@@ -293,7 +293,8 @@ test_srtp (void)
       decrypt, ",ssrc=(uint)%u", g_ntohl (header[((guint8 *) header)[1] >= 200 ? 1 : 2]));
   g_string_append (decrypt,
       ",srtp-cipher=aes-128-icm,srtp-auth=hmac-sha1-80,srtcp-cipher=aes-128-icm,"
-      "srtcp-auth=hmac-sha1-80\" ! srtpdec name=d d.rtp_src");
+      "srtcp-auth=hmac-sha1-80\" ! srtpdec name=d "
+      "d.rtcp_src ! fakesink async=false sync=false d.rtp_src");
   listen_with (a, &codecs[0], decrypt->str);
   speak (a, &codecs[0], 400, "! srtpenc key=" KEY_HEX);
   join (a);
