@@ -229,17 +229,38 @@ desk_duration (Desk *desk, const gchar *name)
   return g_ascii_strtod (text, NULL);
 }
 
+static GPtrArray *
+decode (Desk *desk, const gchar *name, const gchar *options)
+{
+  const gsize size = (gsize) 320 * 180 * 3;
+  g_autoptr (GBytes) pixels = desk_tool (
+      desk, "ffmpeg -v error -i %s %s -s 320x180 -pix_fmt rgb24 -f rawvideo -", name, options);
+  g_autoptr (GstCaps) caps = gst_caps_from_string ("video/x-raw,format=RGB,width=320,height=180");
+  GPtrArray *frames = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_sample_unref);
+
+  for (gsize offset = 0; offset + size <= g_bytes_get_size (pixels); offset += size) {
+    g_autoptr (GBytes) frame = g_bytes_new_from_bytes (pixels, offset, size);
+    g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped_bytes (frame);
+
+    g_ptr_array_add (frames, gst_sample_new (buffer, caps, NULL, NULL));
+  }
+  return frames;
+}
+
 GstSample *
 desk_frame (Desk *desk, const gchar *name, gdouble time)
 {
-  g_autoptr (GBytes) pixels = desk_tool (desk,
-      "ffmpeg -v error -i %s -ss %g -frames:v 1 -s 320x180 -pix_fmt rgb24 -f rawvideo -", name,
-      time);
-  g_autoptr (GstCaps) caps = gst_caps_from_string ("video/x-raw,format=RGB,width=320,height=180");
+  g_autofree gchar *options = g_strdup_printf ("-ss %g -frames:v 1", time);
+  g_autoptr (GPtrArray) frames = decode (desk, name, options);
 
-  g_assert_cmpuint (g_bytes_get_size (pixels), ==, (gsize) 320 * 180 * 3);
-  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped_bytes (pixels);
-  return gst_sample_new (buffer, caps, NULL, NULL);
+  g_assert_cmpuint (frames->len, ==, 1);
+  return g_ptr_array_steal_index (frames, 0);
+}
+
+GPtrArray *
+desk_frames (Desk *desk, const gchar *name)
+{
+  return decode (desk, name, "-fps_mode passthrough");
 }
 
 TestSound *

@@ -49,8 +49,9 @@ void desk_await_size (Desk *desk, const gchar *name, goffset size);
 /* What ffprobe shows of @entries, such as "stream=width,height", with commas between. */
 gchar *desk_probe (Desk *desk, const gchar *name, const gchar *entries);
 gdouble desk_duration (Desk *desk, const gchar *name);
-/* Scaled to 320x180. */
+/* Both are scaled to 320x180. The array holds each frame's GstSample. */
 GstSample *desk_frame (Desk *desk, const gchar *name, gdouble time);
+GPtrArray *desk_frames (Desk *desk, const gchar *name);
 TestSound *desk_sound (Desk *desk, const gchar *name);
 
 #define assert_said(desk, text)                                                                    \

@@ -8,11 +8,25 @@
 #define SIGNAL "sample-rate=13500000\n"
 #define A_SECOND_OR_SO 10000 /* bytes of a recording, nearly all of them sound */
 
-static GstSample *
-last_frame (Desk *desk, const gchar *name)
+/* Whether any frame does. The first may come before a camera's, and the last after the leaving. */
+static gboolean
+film_shows (Desk *desk, const gchar *name, guint32 left, guint32 right)
 {
-  desk_do (desk, "ffmpeg -v error -y -i %s -update 1 last.bmp", name);
-  return desk_frame (desk, "last.bmp", 0);
+  g_autoptr (GPtrArray) frames = desk_frames (desk, name);
+
+  for (guint i = 0; i < frames->len; i++) {
+    if (frame_shows (frames->pdata[i], left, right))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static void
+await_film (Desk *desk, const gchar *name, guint32 left, guint32 right)
+{
+  desk_await_size (desk, name, A_SECOND_OR_SO);
+  for (gint64 since = 0; !film_shows (desk, name, left, right);)
+    keep_waiting (&since, "a frame in the file");
 }
 
 static void
@@ -26,21 +40,19 @@ test_files_share_an_encoder_and_outlast_a_reload (Desk *desk)
   await_screen (desk, "all", "state", "on");
   await_screen (desk, "ann", "state", "on");
   await_streams (desk, 2);
-  desk_await_size (desk, "all.mkv", A_SECOND_OR_SO);
+  await_film (desk, "all.mkv", RED, BLUE);
   room_reload (desk, TWO_FILES "view=2\n");
   room_await (desk, "{'event':'show','screen':'ann','view':'2'}");
   await_streams (desk, 4);
-  for (guint i = 0; i < 3; i++)
-    desk_await_size (desk, "ann.mp4", desk_size (desk, "ann.mp4") + 2000);
+  await_film (desk, "ann.mp4", BLUE, BLUE);
   room_stop (desk);
 
-  g_autoptr (GstSample) quad = last_frame (desk, "all.mkv");
-  g_autoptr (GstSample) solo = last_frame (desk, "ann.mp4");
   g_autoptr (TestSound) all = desk_sound (desk, "all.mkv");
   g_autoptr (TestSound) ann = desk_sound (desk, "ann.mp4");
 
-  g_assert_true (frame_shows (quad, RED, BLUE));
-  g_assert_true (frame_shows (solo, BLUE, BLUE));
+  g_assert_true (film_shows (desk, "all.mkv", RED, BLUE));
+  g_assert_false (film_shows (desk, "all.mkv", BLUE, BLUE));
+  g_assert_true (film_shows (desk, "ann.mp4", BLUE, BLUE));
   g_assert_true (sound_has (all, ANN_TONE) && sound_has (all, BOB_TONE));
   g_assert_true (!sound_has (ann, ANN_TONE) && sound_has (ann, BOB_TONE));
   g_assert_cmpint (desk_size (desk, "all-2.mkv"), ==, -1);
@@ -54,18 +66,15 @@ test_each_meeting_gets_a_file (Desk *desk)
   await_screen (desk, "m", "state", "on");
   g_assert_cmpint (desk_size (desk, "m.mkv"), ==, -1);
   room_do (desk, "join Ann");
-  desk_await_size (desk, "m.mkv", A_SECOND_OR_SO);
+  await_film (desk, "m.mkv", RED, BLACK);
   room_do (desk, "end");
   await_streams (desk, 0);
   room_do (desk, "join Bob");
-  desk_await_size (desk, "m-2.mkv", A_SECOND_OR_SO);
+  await_film (desk, "m-2.mkv", BLUE, BLACK);
   room_stop (desk);
 
-  g_autoptr (GstSample) first = desk_frame (desk, "m.mkv", 0.3);
-  g_autoptr (GstSample) second = desk_frame (desk, "m-2.mkv", 0.3);
-
-  g_assert_true (frame_shows (first, RED, BLACK));
-  g_assert_true (frame_shows (second, BLUE, BLACK));
+  g_assert_false (film_shows (desk, "m.mkv", BLUE, BLACK));
+  g_assert_false (film_shows (desk, "m-2.mkv", RED, BLACK));
 }
 
 static void
