@@ -1,6 +1,6 @@
-/* The original's relay: runs the user's command for an event, where [room] or the event's station
- * has a key "on-EVENT". Commands run one at a time, in order, so that "off" never overtakes "on".
- */
+/* The original's relay: runs the user's command for an event, where a section such as [room], or
+ * the event's station, has a key "on-EVENT". Commands run one at a time, in order, so that "off"
+ * never overtakes "on". */
 
 #include <gio/gio.h>
 #include <unistd.h>
@@ -40,10 +40,10 @@ static const QmKey room_keys[] = {
 static const QmKey station_keys[] = { { ON_JOIN }, { ON_LEAVE }, { NULL } };
 
 static void
-check (QmRoomFile *file, const QmSettings *section)
+check_programs (QmRoomFile *file, const QmSettings *section, const QmKey *keys)
 {
-  for (const QmKey *key = room_keys; key->name; key++) {
-    g_auto (GStrv) argv = qm_settings_knows (section, key->name)
+  for (const QmKey *key = keys; key && key->name; key++) {
+    g_auto (GStrv) argv = key->type == QM_KEY_COMMAND && g_str_has_prefix (key->name, "on-")
         ? qm_settings_get_command (section, key->name)
         : NULL;
     g_autofree gchar *program = argv ? g_find_program_in_path (argv[0]) : NULL;
@@ -51,6 +51,20 @@ check (QmRoomFile *file, const QmSettings *section)
     if (argv && !program)
       qm_room_file_warn (
           file, section, key->name, "\"%s\" is not a program that can be run here", argv[0]);
+  }
+}
+
+/* Every file has a [room], so its check sees to the commands of all features. */
+static void
+check (QmRoomFile *file, const QmSettings *room)
+{
+  for (const QmFeature *const *feature = qm_features; *feature; feature++) {
+    for (const QmSectionSpec *spec = (*feature)->sections; spec && spec->type; spec++) {
+      g_autoptr (GPtrArray) sections = qm_room_file_get_sections (file, spec->type);
+
+      for (guint i = 0; i < sections->len; i++)
+        check_programs (file, sections->pdata[i], spec->keys);
+    }
   }
 }
 
@@ -137,7 +151,7 @@ export_field (GQuark field, const GValue *value, gpointer launcher)
 static void
 add_job (Relay *self, const QmSettings *section, const gchar *key, const GstStructure *event)
 {
-  if (!section || !qm_settings_knows (section, key) || !qm_settings_is_set (section, key))
+  if (!section || !qm_settings_is_set (section, key))
     return;
   if (self->jobs.length == MAX_WAITING) {
     qm_room_report (self->room, NULL, NULL, key, "skipped, as too many commands are waiting");
@@ -160,21 +174,43 @@ add_job (Relay *self, const QmSettings *section, const gchar *key, const GstStru
     run_next (self);
 }
 
-static void
-on_event (gpointer data, const GstStructure *event)
+static gboolean
+has_command (const QmSectionSpec *spec, const gchar *name)
 {
-  Relay *self = data;
+  for (const QmKey *key = spec->keys; key && key->name; key++) {
+    if (key->type == QM_KEY_COMMAND && g_str_equal (key->name, name))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* From the sections without names, or else from the named one that the event is about. */
+static void
+add_jobs (Relay *self, gboolean named, const gchar *key, const GstStructure *event)
+{
   const QmRoomFile *file = qm_room_get_file (self->room);
-  const gchar *station = gst_structure_get_string (event, "station");
+
+  for (const QmFeature *const *feature = qm_features; *feature; feature++) {
+    for (const QmSectionSpec *spec = (*feature)->sections; spec && spec->type; spec++) {
+      const gchar *name = named ? gst_structure_get_string (event, spec->type) : NULL;
+
+      if (spec->named == named && (name || !named) && has_command (spec, key))
+        add_job (self, qm_room_file_find (file, spec->type, name), key, event);
+    }
+  }
+}
+
+static void
+on_event (gpointer self, const GstStructure *event)
+{
   g_autofree gchar *key = g_strconcat ("on-", gst_structure_get_name (event), NULL);
 
   /* A command for faults that fails must not call itself. */
   if (g_strcmp0 (gst_structure_get_string (event, "part"), key) == 0)
     return;
 
-  add_job (self, qm_room_file_get_room (file), key, event);
-  if (station)
-    add_job (self, qm_room_file_find (file, "station", station), key, event);
+  add_jobs (self, FALSE, key, event);
+  add_jobs (self, TRUE, key, event);
 }
 
 static gpointer
@@ -205,7 +241,7 @@ stop (gpointer data)
 
 static const QmSectionSpec sections[] = {
   { "room", FALSE, room_keys, check },
-  { "station", TRUE, station_keys, check },
+  { "station", TRUE, station_keys },
   { NULL },
 };
 
