@@ -122,7 +122,7 @@ add_detail (GQuark field, const GValue *value, gpointer line)
 void
 qm_event_log (const GstStructure *event)
 {
-  static const gchar *const quiet[] = { "key", "talk", "signal", NULL };
+  static const gchar *const quiet[] = { "key", "talk", "signal", "motion", "steer", NULL };
   const gchar *reason = gst_structure_get_string (event, "reason");
 
   if (g_strv_contains (quiet, gst_structure_get_name (event)))

@@ -1,0 +1,11 @@
+ui_sources += files(
+  'alarm.c',
+  'commands.c',
+  'display.c',
+  'guard.c',
+  'keeper.c',
+  'memory.c',
+  'sensor.c',
+  'tuning.c',
+)
+room_features += 'alarm'
