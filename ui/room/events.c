@@ -107,14 +107,24 @@ qm_event_print (const GstStructure *event)
   fflush (stdout);
 }
 
+gchar *
+qm_event_value_to_text (const GValue *value)
+{
+  gchar number[G_ASCII_DTOSTR_BUF_SIZE];
+
+  /* GStreamer would give 0.1 as 0.10000000000000001. */
+  if (G_VALUE_HOLDS_DOUBLE (value))
+    return g_strdup (g_ascii_formatd (number, sizeof number, "%.12g", g_value_get_double (value)));
+  return G_VALUE_HOLDS_STRING (value) ? g_value_dup_string (value) : gst_value_serialize (value);
+}
+
 static gboolean
 add_detail (GQuark field, const GValue *value, gpointer line)
 {
   const gchar *name = g_quark_to_string (field);
-  g_autofree gchar *text =
-      G_VALUE_HOLDS_STRING (value) ? g_value_dup_string (value) : gst_value_serialize (value);
+  g_autofree gchar *text = qm_event_value_to_text (value);
 
-  if (!g_str_equal (name, "time") && !g_str_equal (name, "reason"))
+  if (text && !g_str_equal (name, "time") && !g_str_equal (name, "reason"))
     g_string_append_printf (line, strchr (text, ' ') ? " %s=\"%s\"" : " %s=%s", name, text);
   return TRUE;
 }

@@ -14,6 +14,9 @@ JsonObject *qm_event_to_json (const GstStructure *event);
  */
 void qm_event_print (const GstStructure *event);
 
+/* A field, for a person or a script. NULL for a string that is. */
+gchar *qm_event_value_to_text (const GValue *value);
+
 /* As a sentence on standard error, if it is worth one. */
 void qm_event_log (const GstStructure *event);
 

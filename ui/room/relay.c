@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "ui/common/wait.h"
+#include "ui/room/events.h"
 #include "ui/room/room.h"
 
 #define MAX_WAITING 64
@@ -141,10 +142,9 @@ export_field (GQuark field, const GValue *value, gpointer launcher)
 {
   g_autofree gchar *upper = g_ascii_strup (g_quark_to_string (field), -1);
   g_autofree gchar *name = g_strconcat ("QUADMEET_", g_strdelimit (upper, "-", '_'), NULL);
-  g_autofree gchar *text =
-      G_VALUE_HOLDS_STRING (value) ? g_value_dup_string (value) : gst_value_serialize (value);
+  g_autofree gchar *text = qm_event_value_to_text (value);
 
-  g_subprocess_launcher_setenv (launcher, name, text, TRUE);
+  g_subprocess_launcher_setenv (launcher, name, text ? text : "", TRUE);
   return TRUE;
 }
 

@@ -66,6 +66,7 @@ test_motion_raises_it_until_cleared (Desk *desk)
   assert_reply (desk, "clear", "state", "'armed'");
   room_await (desk, "{'event':'show','screen':'tv','view':'2'}");
   room_stop (desk);
+  assert_said (desk, "arming delay=0.1\n");
   g_assert_null (strstr (desk->said->str, "motion station"));
 }
 
@@ -102,6 +103,12 @@ test_later_change_wins (Desk *desk)
   room_reload (desk, YARD "motion-area=5\nmotion-threshold=30\n");
   room_await (desk, "{'event':'reload'}");
   assert_reply (desk, "status", "alarm", "*'threshold':30,'area':5.0,*'mask':'ffff0000000*");
+
+  g_autoptr (GBytes) bytes = desk_tool (desk, "'%s' ctl status", desk->program);
+  g_autofree gchar *status = g_strndup (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
+
+  g_assert_true (g_pattern_match_simple (
+      "*\nalarm:\n  state: disarmed\n*\nalarm cameras:\n*MASK\n  Yard * 2.78%\n*", status));
   assert_reply (desk, "mask Yard reset=yes", "mask", "''");
   room_stop (desk);
 }

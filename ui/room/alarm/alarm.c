@@ -30,7 +30,8 @@ static const QmKey alarm_keys[] = {
 
 static const QmKey station_keys[] = {
   { "motion", QM_KEY_BOOLEAN, "no", "Let this camera raise the alarm" },
-  { "dark-is-covered", QM_KEY_BOOLEAN, "no", "The scene is always lit: black is a covered camera" },
+  { "motion-dark-is-covered", QM_KEY_BOOLEAN, "no",
+      "The scene is always lit: black is a covered camera" },
   { ON_ALARM },
   { NULL },
 };
@@ -192,8 +193,8 @@ qm_alarm_tune (QmAlarm *self, QmAlarmCamera *camera)
   qm_sensor_set (
       camera->sensor, "area", qm_tuning_get (self->tuning, camera->station, "motion-area"));
   qm_sensor_set (camera->sensor, "mask", mask);
-  qm_sensor_set (
-      camera->sensor, "dark-is-covered", qm_settings_get_text (camera->station, "dark-is-covered"));
+  qm_sensor_set (camera->sensor, "dark-is-covered",
+      qm_settings_get_text (camera->station, "motion-dark-is-covered"));
   qm_sensor_set (camera->sensor, "hold", is_panning ? "true" : "false");
 }
 
