@@ -4,6 +4,7 @@
 
 #include "ui/common/wait.h"
 #include "ui/room/views.h"
+#include "ui/still/codecs.h"
 #include "ui/web/server/reply.h"
 
 #define RATE 5
@@ -56,28 +57,13 @@ on_idle (gpointer data)
   return G_SOURCE_REMOVE;
 }
 
-static GstSample *
-convert (GstSample *sample, const gchar *format)
-{
-  g_autoptr (GstCaps) caps = gst_caps_from_string (format);
-
-  return sample ? gst_video_convert_sample (sample, caps, PATIENCE * GST_USECOND, NULL) : NULL;
-}
-
 static void
 encode_next_frame (GTask *task, gpointer source, gpointer frames, GCancellable *cancellable)
 {
   g_autoptr (GstSample) frame = g_async_queue_timeout_pop (frames, PATIENCE);
-  /* jpegenc would pass on video's narrow range and colour matrix, which JPEG does not have. */
-  g_autoptr (GstSample) rgb = convert (frame, "video/x-raw,format=RGB");
-  g_autoptr (GstSample) jpeg = convert (rgb, "image/jpeg");
-  gpointer data = NULL;
-  gsize size = 0;
 
-  if (jpeg)
-    gst_buffer_extract_dup (gst_sample_get_buffer (jpeg), 0, G_MAXSSIZE, &data, &size);
   g_task_return_pointer (
-      task, data ? g_bytes_new_take (data, size) : NULL, (GDestroyNotify) g_bytes_unref);
+      task, frame ? qm_sample_to_jpeg (frame, 0, 0, NULL) : NULL, (GDestroyNotify) g_bytes_unref);
 }
 
 static void
