@@ -23,6 +23,8 @@ static const QmVerbInfo verbs[] = {
   [QM_VERB_TALK] = { "talk", FALSE, TRUE, ON_OR_OFF },
   [QM_VERB_SIGNAL] = { "signal", FALSE, TRUE, ON_OR_OFF },
   [QM_VERB_STEER] = { "steer", FALSE, TRUE, QM_VALUE_STEER, "move" },
+  [QM_VERB_SET_ALARM_CODE] = { "set-alarm-code", TRUE, FALSE, QM_VALUE_CODE, "code" },
+  [QM_VERB_ALARM_CODE] = { "alarm-code", FALSE, TRUE },
 };
 
 static const gchar *const steer_names[] = {

@@ -26,6 +26,8 @@ typedef enum {
   QM_VERB_TALK,
   QM_VERB_SIGNAL,
   QM_VERB_STEER,
+  QM_VERB_SET_ALARM_CODE,
+  QM_VERB_ALARM_CODE,
 } QmVerb;
 
 typedef enum {
@@ -35,6 +37,7 @@ typedef enum {
   QM_VALUE_UINT,
   QM_VALUE_KEY,
   QM_VALUE_STEER,
+  QM_VALUE_CODE, /* a secret, so its command has no event */
 } QmValueType;
 
 /* What a key asks of a camera. */
@@ -66,6 +69,7 @@ typedef struct {
   guint station;
   gint value;
   gboolean relative; /* the value is a step from the present one; a boolean toggles */
+  const gchar *code; /* borrowed */
 } QmCommand;
 
 typedef struct {

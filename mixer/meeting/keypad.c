@@ -65,27 +65,39 @@ qm_code_matches (const gchar *code, const gchar *keys)
   return difference == 0;
 }
 
+static void
+forget_keys (QmCodeMatcher *matcher)
+{
+  *matcher = (QmCodeMatcher){ .guesses = matcher->guesses, .before = matcher->guesses };
+}
+
 void
 qm_keypad_clear (QmKeypad *keypad)
 {
-  memset (keypad->typed, 0, sizeof keypad->typed);
-  keypad->n_unjudged = 0;
+  forget_keys (&keypad->meeting);
+  forget_keys (&keypad->alarm);
+  keypad->run = 0;
 }
 
-/* Appends @key, keeping only the last @window keys. Returns how many there are. */
-static gsize
-type_key (QmKeypad *keypad, gchar key, gsize window, gint64 now)
+static void
+note_key (QmKeypad *keypad, gint64 now)
 {
   if (ABS (now - keypad->last_key) > KEY_TIMEOUT)
     qm_keypad_clear (keypad);
   keypad->last_key = now;
+  keypad->run++;
+}
 
-  gsize length = strlen (keypad->typed), kept = MIN (length, window - 1);
+/* Appends @key, keeping only the last @window keys. Returns how many there are. */
+static gsize
+type_key (QmCodeMatcher *matcher, gchar key, gsize window)
+{
+  gsize length = strlen (matcher->typed), kept = MIN (length, window - 1);
 
-  memmove (keypad->typed, keypad->typed + length - kept, kept);
-  keypad->typed[kept] = key;
-  keypad->typed[kept + 1] = '\0';
-  keypad->n_unjudged++;
+  memmove (matcher->typed, matcher->typed + length - kept, kept);
+  matcher->typed[kept] = key;
+  matcher->typed[kept + 1] = '\0';
+  matcher->n_unjudged++;
   return kept + 1;
 }
 
@@ -93,45 +105,82 @@ type_key (QmKeypad *keypad, gchar key, gsize window, gint64 now)
  * depend on the code's digits. A leading # or * marks where a try begins, and keys outside one are
  * free. With no such mark, each code's worth of keys is a try. */
 static gboolean
-is_a_try (const QmKeypad *keypad, const gchar *code)
+is_a_try (const QmCodeMatcher *matcher, const gchar *code)
 {
   gchar mark = code[0];
 
   if ((mark == '#' || mark == '*') && !strchr (code + 1, mark))
-    return strrchr (keypad->typed, mark) == keypad->typed;
-  return keypad->n_unjudged >= strlen (code);
+    return strrchr (matcher->typed, mark) == matcher->typed;
+  return matcher->n_unjudged >= strlen (code);
 }
 
-QmDialResult
-qm_keypad_dial (QmKeypad *keypad, const gchar *code, gchar key, gint64 now)
+static QmDialResult
+match_key (QmCodeMatcher *matcher, const gchar *code, gchar key, gint64 now, GTimeSpan *pause)
 {
   gsize length = strlen (code);
 
   if (length == 0)
-    return QM_DIAL_RIGHT;
-  if (qm_guess_limit_is_paused (&keypad->guesses, now))
     return QM_DIAL_MORE;
-  if (type_key (keypad, key, length, now) < length)
+  if (qm_guess_limit_is_paused (&matcher->guesses, now)) {
+    /* What came before the pause must not join up with what comes after it. */
+    matcher->typed[0] = '\0';
+    return QM_DIAL_MORE;
+  }
+  if (type_key (matcher, key, length) < length)
+    return QM_DIAL_MORE;
+  if (qm_code_matches (code, matcher->typed))
+    return QM_DIAL_RIGHT;
+  if (!is_a_try (matcher, code))
     return QM_DIAL_MORE;
 
-  if (qm_code_matches (code, keypad->typed)) {
-    *keypad = (QmKeypad){ 0 };
+  GTimeSpan earned = qm_guess_limit_count_wrong (&matcher->guesses, now);
+
+  matcher->n_unjudged = 0;
+  *pause = MAX (*pause, earned);
+  return QM_DIAL_WRONG;
+}
+
+/* A right code was no guess at the other one. With stray keys before it, it may have hidden one. */
+static void
+accept_code (QmKeypad *keypad, const gchar *code, QmCodeMatcher *own, QmCodeMatcher *other)
+{
+  own->guesses = (QmGuessLimit){ 0 };
+  if (keypad->run == strlen (code))
+    other->guesses = other->before;
+  qm_keypad_clear (keypad);
+}
+
+QmDialResult
+qm_keypad_dial (QmKeypad *keypad, const gchar *code, const gchar *alarm_code, gchar key, gint64 now,
+    GTimeSpan *pause)
+{
+  if (!*code)
+    return QM_DIAL_RIGHT;
+
+  *pause = 0;
+  note_key (keypad, now);
+
+  QmDialResult meeting = match_key (&keypad->meeting, code, key, now, pause);
+  QmDialResult alarm = match_key (&keypad->alarm, alarm_code, key, now, pause);
+
+  if (meeting == QM_DIAL_RIGHT) {
+    accept_code (keypad, code, &keypad->meeting, &keypad->alarm);
     return QM_DIAL_RIGHT;
   }
-  if (!is_a_try (keypad, code))
-    return QM_DIAL_MORE;
-
-  keypad->n_unjudged = 0;
-  qm_guess_limit_count_wrong (&keypad->guesses, now);
-  return QM_DIAL_WRONG;
+  if (alarm == QM_DIAL_RIGHT) {
+    accept_code (keypad, alarm_code, &keypad->alarm, &keypad->meeting);
+    return QM_DIAL_ALARM;
+  }
+  return meeting == QM_DIAL_WRONG ? meeting : alarm;
 }
 
 gboolean
 qm_keypad_press (QmKeypad *keypad, gchar key, gint64 now, QmCommand *command)
 {
+  note_key (keypad, now);
   /* A command begins at the latest *, so nothing typed before one can get in its way. */
-  type_key (keypad, key, strlen (VIEW_PREFIX) + 1, now);
-  const gchar *keys = strrchr (keypad->typed, '*');
+  type_key (&keypad->meeting, key, strlen (VIEW_PREFIX) + 1);
+  const gchar *keys = strrchr (keypad->meeting.typed, '*');
 
   if (!keys)
     return FALSE;

@@ -16,6 +16,7 @@ struct _QmMeeting {
   QmScene scene;
   Station stations[QM_MAX_STATIONS];
   gchar *code; /* NULL after an invalid one */
+  gchar alarm_code[QM_MAX_CODE_LENGTH + 1];
   gboolean locked;
 
   QmEventFunc on_event;
@@ -244,13 +245,20 @@ static void
 dial (QmMeeting *meeting, guint station, gchar key, gint64 now)
 {
   QmKeypad *keypad = &meeting->stations[station].keypad;
+  GTimeSpan pause;
 
-  switch (meeting->code ? qm_keypad_dial (keypad, meeting->code, key, now) : QM_DIAL_MORE) {
+  if (!meeting->code)
+    return;
+
+  switch (qm_keypad_dial (keypad, meeting->code, meeting->alarm_code, key, now, &pause)) {
     case QM_DIAL_RIGHT:
       qm_meeting_admit (meeting, station);
       break;
+    case QM_DIAL_ALARM:
+      announce (meeting, QM_VERB_ALARM_CODE, station, 0);
+      break;
     case QM_DIAL_WRONG:
-      announce (meeting, QM_VERB_WRONG_CODE, station, keypad->guesses.pause / G_TIME_SPAN_SECOND);
+      announce (meeting, QM_VERB_WRONG_CODE, station, pause / G_TIME_SPAN_SECOND);
       break;
     case QM_DIAL_MORE:
       break;
@@ -293,6 +301,11 @@ check (const QmMeeting *meeting, const QmCommand *command, GError **error)
     if (value == '\0' || !strchr (QM_KEYS, value)) {
       g_set_error_literal (
           error, QM_MEETING_ERROR, QM_MEETING_ERROR_INVALID, "A key is one of 0-9, *, # and A-D");
+      return FALSE;
+    }
+  } else if (info->value_type == QM_VALUE_CODE) {
+    if (!qm_code_is_valid (command->code)) {
+      g_set_error_literal (error, QM_MEETING_ERROR, QM_MEETING_ERROR_INVALID, QM_CODE_RULE);
       return FALSE;
     }
   } else if (!command->relative && (value < info->min || value > info->max)) {
@@ -352,6 +365,9 @@ qm_meeting_run (QmMeeting *meeting, const QmCommand *command, gint64 now, GError
       if (!qm_roster_swap (
               &scene->roster, qm_roster_seat_of (&scene->roster, station), command->value))
         return not_now (error, "This layout has no such seat");
+      break;
+    case QM_VERB_SET_ALARM_CODE:
+      g_strlcpy (meeting->alarm_code, command->code, sizeof meeting->alarm_code);
       break;
     case QM_VERB_CAMERA:
       meeting->stations[station].is_steering = is_member (meeting, station);

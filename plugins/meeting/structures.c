@@ -69,6 +69,9 @@ gst_quad_command_from_structure (const GstStructure *structure, QmCommand *comma
     case QM_VALUE_KEY:
       return get_key (structure, info->value_name, &command->value) ||
           lacks (info, info->value_name, "one character", error);
+    case QM_VALUE_CODE:
+      command->code = gst_structure_get_string (structure, info->value_name);
+      return command->code || lacks (info, info->value_name, "a string", error);
     default:
       return TRUE;
   }
@@ -104,6 +107,7 @@ gst_quad_event_to_structure (const QmEvent *event, GstClockTime running_time)
       gst_structure_set (
           structure, info->value_name, G_TYPE_STRING, qm_steer_get_name (event->value), NULL);
       break;
+    case QM_VALUE_CODE:
     case QM_VALUE_NONE:
       break;
   }

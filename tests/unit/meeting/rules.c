@@ -130,6 +130,56 @@ test_invalid_code_lets_nobody_in (Room *room, gconstpointer data)
 }
 
 static void
+set_codes (Room *room, const gchar *code, const gchar *alarm_code)
+{
+  qm_meeting_set_code (room->meeting, code);
+  g_assert_true (qm_meeting_run (
+      room->meeting, &(QmCommand){ QM_VERB_SET_ALARM_CODE, .code = alarm_code }, 0, NULL));
+}
+
+static void
+test_alarm_code_joins_nobody (Room *room, gconstpointer data)
+{
+  set_codes (room, "#123", "975310");
+  assert_keys_give (room, 0, "975310", "alarm-code:0@0");
+  assert_keys_give (room, 0, "#123975310", "start join:0@1");
+  set_codes (room, "#123", "");
+  assert_keys_give (room, 1, "975310", "");
+  assert_refused (room, (QmCommand){ QM_VERB_SET_ALARM_CODE, .code = "open" }, QM_CODE_RULE);
+}
+
+static void
+test_one_code_never_locks_the_other_out (Room *room, gconstpointer data)
+{
+  set_codes (room, "12", "9753108");
+  for (guint i = 0; i < 4; i++) {
+    assert_keys_give (
+        room, 0, "9753108", "wrong-code:0@0=0 wrong-code:0@0=0 wrong-code:0@0=10 alarm-code:0@0");
+  }
+  assert_keys_give (room, 0, "12", "start join:0@1");
+
+  set_codes (room, "471100", "9753");
+  for (guint i = 0; i < 4; i++)
+    assert_keys_give (room, 1, "471100*8", "wrong-code:1@0=0 join:1@2 leave:1@2");
+  assert_keys_give (room, 1, "9753", "alarm-code:1@0");
+}
+
+static void
+test_meeting_code_is_no_help_in_guessing (Room *room, gconstpointer data)
+{
+  set_codes (room, "#123", "9753");
+  assert_keys_give (room, 0, "0000", "wrong-code:0@0=0");
+  room->now += 6 * G_TIME_SPAN_SECOND;
+  assert_keys_give (room, 0, "#123*8", "start join:0@1 leave:0@1 end");
+  /* The first four keys were a try, although the last of them began the meeting's code. */
+  assert_keys_give (room, 0, "111#123*8", "wrong-code:0@0=0 start join:0@1 leave:0@1 end");
+  assert_keys_give (room, 0, "2222", "wrong-code:0@0=10");
+  assert_keys_give (room, 0, "#123*89753", "start join:0@1 leave:0@1 end");
+  room->now += 10 * G_TIME_SPAN_SECOND;
+  assert_keys_give (room, 0, "9753", "alarm-code:0@0");
+}
+
+static void
 test_menu (Room *room, gconstpointer data)
 {
   assert_keys_give (room, 2, "#123", "start join:2@1");
@@ -216,6 +266,9 @@ main (int argc, char **argv)
   ADD ("half-typed-keys-time-out", test_half_typed_keys_time_out);
   ADD ("wrong-codes-earn-a-growing-pause", test_wrong_codes_earn_a_growing_pause);
   ADD ("invalid-code-lets-nobody-in", test_invalid_code_lets_nobody_in);
+  ADD ("alarm-code-joins-nobody", test_alarm_code_joins_nobody);
+  ADD ("one-code-never-locks-the-other-out", test_one_code_never_locks_the_other_out);
+  ADD ("meeting-code-is-no-help-in-guessing", test_meeting_code_is_no_help_in_guessing);
   ADD ("menu", test_menu);
   ADD ("camera-control", test_camera_control);
   ADD ("leaving-ends-camera-control", test_leaving_ends_camera_control);
