@@ -7,7 +7,6 @@
 #define TIME_TO_JOIN 30000
 #define PAUSE_AFTER_CODE 5000
 #define PAUSE_BEFORE_MENU 1500
-#define PAUSE_BEFORE_HANGING_UP 400
 
 #define NO_PROMPT QM_N_PROMPTS
 #define ALL_ROLES (QM_MEDIA_HEARS | QM_MEDIA_SPEAKS | QM_MEDIA_SEES | QM_MEDIA_SHOWS)
@@ -81,8 +80,8 @@ qm_attendant_speak_if_waiting (QmAttendant *self)
   self->waiting = NO_PROMPT;
   qm_media_play (self->media, sound);
   if (self->stage == PARTING) {
-    set_timer (self, &self->deadline, qm_prompt_get_milliseconds (sound) + PAUSE_BEFORE_HANGING_UP,
-        on_parted);
+    set_timer (self, &self->deadline,
+        qm_prompt_get_milliseconds (sound) + QM_PAUSE_BEFORE_HANGING_UP, on_parted);
   }
 }
 
@@ -223,6 +222,16 @@ qm_attendant_prepare_for (QmAttendant *self, const QmRoomFile *file)
 /* The code */
 
 static void
+arm_or_disarm (QmAttendant *self)
+{
+  g_autofree gchar *address = g_inet_address_to_string (self->source.address);
+
+  qm_room_announce (
+      self->room, gst_structure_new ("alarm-code", "address", G_TYPE_STRING, address, NULL));
+  part (self, qm_prompts_word_arming (self->all->prompts, qm_alarm_code_use (self->room)));
+}
+
+static void
 use_code (QmAttendant *self, const QmCode *code)
 {
   switch (code->kind) {
@@ -231,6 +240,9 @@ use_code (QmAttendant *self, const QmCode *code)
       break;
     case QM_CODE_STATION:
       switch_in (self, code->section);
+      break;
+    case QM_CODE_ALARM:
+      arm_or_disarm (self);
       break;
   }
 }
@@ -319,8 +331,9 @@ hear_own_event (QmAttendant *self, const GstStructure *event)
     say (self, is->volume_db > was.volume_db ? QM_PROMPT_TALK_LOUDER : QM_PROMPT_TALK_QUIETER);
   else if (gst_structure_has_name (event, "view"))
     change_view (self, event);
-  else if (gst_structure_has_name (event, "camera"))
-    say (self, QM_PROMPT_UNAVAILABLE);
+  else if (gst_structure_has_name (event, "steering"))
+    say (self,
+        qm_prompts_word_steering (self->all->prompts, gst_structure_get_string (event, "camera")));
 }
 
 void

@@ -35,7 +35,7 @@ static const struct {
   [QM_PROMPT_MENU] = { "menu", "HHH",
       "To mute or unmute, press star 1. To lock or unlock the meeting, star 2. "
       "To hear less, star 4. To hear more, star 6. To be quieter, star 7. To be louder, star 9. "
-      "To watch a seat, star 5, and its number. To leave, star 8." },
+      "To watch a seat, star 5, and its number. To steer a camera, star 0. To leave, star 8." },
   [QM_PROMPT_MUTED] = { "muted", "HL", "Muted." },
   [QM_PROMPT_UNMUTED] = { "unmuted", "LH", "Unmuted." },
   [QM_PROMPT_LOCKED] = { "locked", "HL", "Meeting locked." },
@@ -45,17 +45,25 @@ static const struct {
   [QM_PROMPT_TALK_LOUDER] = { "talk-louder", "H", "Microphone louder." },
   [QM_PROMPT_TALK_QUIETER] = { "talk-quieter", "L", "Microphone quieter." },
   [QM_PROMPT_VIEW] = { "view", "H", "View changed." },
-  [QM_PROMPT_UNAVAILABLE] = { "unavailable", "LL", "That is not available." },
+  [QM_PROMPT_UNAVAILABLE] = { "unavailable", "LL", "There is no camera to steer." },
+  [QM_PROMPT_STEERING] = { "steering", "HH", QM_STEERING_HELP },
+  [QM_PROMPT_ARMING] = { "arming", "LHLH", "The alarm is set. Goodbye." },
+  [QM_PROMPT_NOT_ARMED] = { "not-armed", "LLLLLL", "The alarm cannot be armed. Goodbye." },
+  [QM_PROMPT_DISARMED] = { "disarmed", "HLHL", "The alarm is off. Goodbye." },
+  [QM_PROMPT_ALARM] = { "alarm", "HHHLLLHHH", "Alarm. To acknowledge, press 1." },
+  [QM_PROMPT_ACKNOWLEDGED] = { "acknowledged", "LHH", "Acknowledged. Goodbye." },
 };
+G_STATIC_ASSERT (QM_N_PROMPTS < 32);
 
 /* The making of one sound. Its thread has all but @owner until it is done. */
 typedef struct {
   QmPrompts *owner; /* NULL once that has gone */
   QmPrompt prompt;
-  gchar *path;
+  gchar *path, *text;
   gboolean may_speak;
 
   GBytes *sound;
+  gboolean is_from_file;
   GError *bad_file, *no_speech;
 } Job;
 
@@ -65,8 +73,9 @@ struct _QmPrompts {
   gpointer data;
 
   gchar *folder;
+  gchar *texts[QM_N_PROMPTS]; /* those that differ from the script */
   GBytes *sounds[QM_N_PROMPTS];
-  guint32 to_make, wanted; /* a bit for each prompt */
+  guint32 to_make, wanted, from_file; /* a bit for each prompt */
   gboolean is_loaded, has_no_speech;
   gboolean has_failed, had_failed; /* in this loading, and in those before */
 
@@ -169,6 +178,10 @@ run_job (GTask *task, gpointer unused, gpointer data, GCancellable *cancellable)
 
   if (job->path && g_file_test (job->path, G_FILE_TEST_IS_REGULAR))
     job->sound = read_file (job->path, cancellable, &job->bad_file);
+  job->is_from_file = job->sound != NULL;
+  /* A text may be too long to say, and then the script's is better than beeps. */
+  if (!job->sound && job->may_speak && job->text)
+    job->sound = speak (job->text, cancellable, NULL);
   if (!job->sound && job->may_speak)
     job->sound = speak (script[job->prompt].text, cancellable, &job->no_speech);
   if (!job->sound)
@@ -184,6 +197,7 @@ static void
 job_free (Job *job)
 {
   g_free (job->path);
+  g_free (job->text);
   g_clear_pointer (&job->sound, g_bytes_unref);
   g_clear_error (&job->bad_file);
   g_clear_error (&job->no_speech);
@@ -203,6 +217,10 @@ take_result (QmPrompts *self, Job *job)
 {
   g_clear_pointer (&self->sounds[job->prompt], g_bytes_unref);
   self->sounds[job->prompt] = g_steal_pointer (&job->sound);
+  if (job->is_from_file)
+    self->from_file |= 1U << job->prompt;
+  else
+    self->from_file &= ~(1U << job->prompt);
 
   if (job->bad_file)
     complain (self, g_strdup_printf ("%s is not used: %s", job->path, job->bad_file->message));
@@ -229,7 +247,7 @@ on_job_done (GObject *unused, GAsyncResult *result, gpointer data)
     self->job = NULL;
     g_clear_handle_id (&self->watchdog, g_source_remove);
     g_clear_object (&self->cancellable);
-    if (self->is_loaded)
+    if (self->is_loaded && g_strcmp0 (job->text, self->texts[job->prompt]) == 0)
       take_result (self, job);
     start_job (self);
   }
@@ -259,7 +277,7 @@ start_job (QmPrompts *self)
   self->job = g_new (Job, 1);
   *self->job = (Job){ self, prompt,
     self->folder ? g_strdup_printf ("%s/%s.wav", self->folder, script[prompt].name) : NULL,
-    !self->has_no_speech };
+    g_strdup (self->texts[prompt]), !self->has_no_speech };
   self->cancellable = g_cancellable_new ();
   self->watchdog = g_timeout_add_once (PATIENCE_SECONDS * 1000, on_job_overdue, self);
 
@@ -280,6 +298,30 @@ qm_prompts_load (QmPrompts *self, const gchar *folder)
   self->is_loaded = TRUE;
   self->has_failed = self->has_no_speech = FALSE;
   self->to_make = (1U << QM_N_PROMPTS) - 1;
+  self->from_file = 0;
+  start_job (self);
+}
+
+void
+qm_prompts_set_text (QmPrompts *self, QmPrompt prompt, const gchar *text)
+{
+  g_autofree gchar *plain = g_strdup (text);
+
+  /* eSpeak NG takes brackets for phonemes, and a control character for a command. */
+  for (gchar *c = plain; *c; c++) {
+    if (*c == '[' || *c == ']' || g_ascii_iscntrl (*c))
+      *c = ' ';
+  }
+  if (g_strcmp0 (plain, self->texts[prompt]) == 0)
+    return;
+
+  g_free (self->texts[prompt]);
+  self->texts[prompt] = g_steal_pointer (&plain);
+  if (self->from_file & 1U << prompt)
+    return;
+  g_clear_pointer (&self->sounds[prompt], g_bytes_unref);
+  self->to_make |= 1U << prompt;
+  self->wanted |= 1U << prompt;
   start_job (self);
 }
 
@@ -314,8 +356,10 @@ qm_prompts_free (QmPrompts *self)
 
   g_clear_handle_id (&self->watchdog, g_source_remove);
   g_clear_object (&self->cancellable);
-  for (guint i = 0; i < QM_N_PROMPTS; i++)
+  for (guint i = 0; i < QM_N_PROMPTS; i++) {
     g_clear_pointer (&self->sounds[i], g_bytes_unref);
+    g_free (self->texts[i]);
+  }
   g_free (self->folder);
   g_free (self);
 }

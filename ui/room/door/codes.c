@@ -1,5 +1,7 @@
 #include "ui/room/door/codes.h"
 
+#include <string.h>
+
 #include "mixer/meeting/keypad.h"
 
 static void
@@ -16,11 +18,22 @@ qm_codes_list (const QmRoomFile *file)
 {
   GArray *codes = g_array_new (FALSE, FALSE, sizeof (QmCode));
   g_autoptr (GPtrArray) stations = qm_room_file_get_sections (file, "station");
+  const QmSettings *alarm = qm_room_file_find (file, "alarm", NULL);
 
   add (codes, QM_CODE_ROOM, qm_room_file_get_room (file));
   for (guint i = 0; i < stations->len; i++)
     add (codes, QM_CODE_STATION, stations->pdata[i]);
+  if (alarm)
+    add (codes, QM_CODE_ALARM, alarm);
   return codes;
+}
+
+gchar *
+qm_code_get_owner (const QmCode *code)
+{
+  if (code->kind == QM_CODE_STATION)
+    return g_strdup_printf ("[station %s]", qm_settings_get_name (code->section));
+  return g_strdup (code->kind == QM_CODE_ROOM ? "[room]" : "[alarm]");
 }
 
 const QmCode *
@@ -51,6 +64,13 @@ refuse_clash (QmRoomFile *file, const QmCode *code, const QmCode *earlier)
     qm_room_file_refuse (file, code->section, "code",
         "this code and %s begin alike, and the shorter hides the longer. Change one of them",
         other);
+  } else if (code->kind == QM_CODE_ALARM && earlier->kind == QM_CODE_ROOM &&
+      (strstr (code->keys, earlier->keys) || strstr (earlier->keys, code->keys))) {
+    /* A station's keypad finds a code after any other keys. */
+    qm_room_file_refuse (file, code->section, "code",
+        "one of this code and %s holds the other, so a station would hear only the shorter. "
+        "Change one of them",
+        other);
   } else {
     return FALSE;
   }
@@ -58,18 +78,18 @@ refuse_clash (QmRoomFile *file, const QmCode *code, const QmCode *earlier)
 }
 
 void
-qm_codes_check_station (QmRoomFile *file, const QmSettings *station)
+qm_codes_check (QmRoomFile *file, const QmSettings *section)
 {
   g_autoptr (GArray) codes = qm_codes_list (file);
   const QmCode *first = &g_array_index (codes, QmCode, 0), *code = first;
 
-  while (code < first + codes->len && code->section != station)
+  while (code < first + codes->len && code->section != section)
     code++;
   if (code == first + codes->len)
     return;
 
   if (!qm_code_is_valid (code->keys)) {
-    qm_room_file_refuse (file, station, "code", "%s", QM_CODE_RULE);
+    qm_room_file_refuse (file, section, "code", "%s", QM_CODE_RULE);
     return;
   }
   for (const QmCode *earlier = first; earlier < code; earlier++) {

@@ -7,6 +7,7 @@
 typedef enum {
   QM_CODE_ROOM,    /* joins the visitor */
   QM_CODE_STATION, /* switches a station of the room file in */
+  QM_CODE_ALARM,   /* arms or disarms */
 } QmCodeKind;
 
 typedef struct {
@@ -15,12 +16,15 @@ typedef struct {
   const QmSettings *section; /* the one that has it, under the key "code" */
 } QmCode;
 
-/* Of QmCode, with the room's first. It borrows from @file. */
+/* Of QmCode, with the room's first and the alarm's last. It borrows from @file. */
 GArray *qm_codes_list (const QmRoomFile *file);
 
 /* NULL if @keys is none of them. The time that it takes depends neither on the codes' keys and
  * lengths nor on which one matches. */
 const QmCode *qm_codes_find (const GArray *codes, const gchar *keys);
 
-/* Refuses the code of @station if it cannot be dialled, or cannot be told from an earlier one. */
-void qm_codes_check_station (QmRoomFile *file, const QmSettings *station);
+/* The heading of its section, such as "[station Shed]". */
+gchar *qm_code_get_owner (const QmCode *code);
+
+/* Refuses the code of @section if it cannot be dialled, or cannot be told from an earlier one. */
+void qm_codes_check (QmRoomFile *file, const QmSettings *section);

@@ -89,9 +89,7 @@ qm_door_check_strength (QmRoomFile *file, const QmSettings *section, const gchar
 
   for (guint i = 0; i < codes->len; i++) {
     const QmCode *code = &g_array_index (codes, QmCode, i);
-    g_autofree gchar *owner = code->kind == QM_CODE_ROOM
-        ? g_strdup ("[room]")
-        : g_strdup_printf ("[station %s]", qm_settings_get_name (code->section));
+    g_autofree gchar *owner = qm_code_get_owner (code);
 
     if (!*code->keys || g_str_equal (code->keys, QM_DEFAULT_CODE)) {
       qm_room_file_refuse (file, section, key,
@@ -126,7 +124,7 @@ stop (gpointer data)
 }
 
 static const QmSectionSpec sections[] = {
-  { "station", TRUE, keys, qm_codes_check_station },
+  { "station", TRUE, keys, qm_codes_check },
   { NULL },
 };
 

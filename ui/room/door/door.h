@@ -7,7 +7,7 @@
 #include "ui/room/station.h"
 
 /* Judges a whole code, which may be anyone's text. If it is right, sets @found, which holds until
- * the next reload. */
+ * the next reload. The alarm's code is for keypads, and is wrong here. */
 QmVerdict qm_door_try (QmRoom *room, const QmSource *source, const gchar *code, QmCode *found);
 
 /* The same for a code that comes key by key, and for one whose keys have stopped coming. */

@@ -36,8 +36,8 @@ qm_entry_finish (QmEntry *entry)
 }
 
 static QmVerdict
-judge (QmEntry *entry, const gchar *keys, const GArray *codes, QmGuesses *guesses,
-    const QmSource *source, gint64 now, QmCode *found)
+judge (QmEntry *entry, const gchar *keys, gboolean is_keypad, const GArray *codes,
+    QmGuesses *guesses, const QmSource *source, gint64 now, QmCode *found)
 {
   if (!entry->is_counted && !qm_guesses_take (guesses, source, now, &entry->guess))
     return QM_VERDICT_WAIT;
@@ -45,9 +45,11 @@ judge (QmEntry *entry, const gchar *keys, const GArray *codes, QmGuesses *guesse
 
   const QmCode *code = qm_codes_find (codes, keys);
 
-  if (!code)
+  if (!code || (code->kind == QM_CODE_ALARM && !(is_keypad && entry->guess.may_be_alarm)))
     return QM_VERDICT_WRONG;
   qm_guesses_give_back (guesses, source, &entry->guess);
+  if (code->kind == QM_CODE_ALARM)
+    qm_guesses_note_keyholder (guesses, source);
   *found = *code;
   return QM_VERDICT_RIGHT;
 }
@@ -56,7 +58,7 @@ QmVerdict
 qm_entry_judge (const gchar *keys, const GArray *codes, QmGuesses *guesses, const QmSource *source,
     gint64 now, QmCode *found)
 {
-  return judge (&(QmEntry){ 0 }, keys, codes, guesses, source, now, found);
+  return judge (&(QmEntry){ 0 }, keys, FALSE, codes, guesses, source, now, found);
 }
 
 QmVerdict
@@ -82,7 +84,7 @@ qm_entry_press (QmEntry *entry, gchar key, const GArray *codes, QmGuesses *guess
   if (length < shape.shortest)
     return QM_VERDICT_MORE;
 
-  QmVerdict verdict = judge (entry, entry->keys, codes, guesses, source, now, found);
+  QmVerdict verdict = judge (entry, entry->keys, TRUE, codes, guesses, source, now, found);
 
   if (verdict == QM_VERDICT_WRONG && length < shape.longest)
     return QM_VERDICT_MORE;

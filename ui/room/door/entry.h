@@ -20,7 +20,7 @@ typedef struct {
   QmGuess guess;
 } QmEntry;
 
-/* Judges a whole code, and sets @found if it is right. */
+/* Judges a whole code, and sets @found if it is right. The alarm's never is. */
 QmVerdict qm_entry_judge (const gchar *keys, const GArray *codes, QmGuesses *guesses,
     const QmSource *source, gint64 now, QmCode *found);
 

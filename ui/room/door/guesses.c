@@ -11,7 +11,8 @@
 
 typedef struct {
   QmGuessLimit limit;
-  gboolean trusted; /* it has given a right code, so the crowd does not hold it up */
+  gboolean trusted;      /* it has given a right code, so the crowd does not hold it up */
+  gboolean is_keyholder; /* that was the alarm's */
   guint64 last_use;
 } Record;
 
@@ -21,6 +22,9 @@ struct _QmGuesses {
   /* When each crowd's wrong guesses will have worn off. Those who come through a PBX cannot use up
    * the guesses of those who do not, nor can those who were wrong use up the newcomers'. */
   gint64 crowds[2][2];
+  /* The same for the trusted, as far as the alarm's code goes. Otherwise whoever knows the
+   * meeting's code could guess without end, from ever new addresses or numbers. */
+  gint64 regulars;
 };
 
 QmGuesses *
@@ -29,7 +33,7 @@ qm_guesses_new (void)
   QmGuesses *self = g_new (QmGuesses, 1);
 
   *self = (QmGuesses){ g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free),
-    .crowds = { { G_MININT64, G_MININT64 }, { G_MININT64, G_MININT64 } } };
+    .crowds = { { G_MININT64, G_MININT64 }, { G_MININT64, G_MININT64 } }, .regulars = G_MININT64 };
   return self;
 }
 
@@ -120,6 +124,12 @@ crowd_of (QmGuesses *self, const QmSource *source, const Record *record, gint64 
   return record && record->trusted ? NULL : &self->crowds[source->claim != NULL][was_wrong];
 }
 
+static GTimeSpan
+get_crowd_wait (gint64 crowd, gint64 now)
+{
+  return crowd > now ? MAX (0, crowd - now - (QM_CROWD_BURST - 1) * QM_CROWD_INTERVAL) : 0;
+}
+
 GTimeSpan
 qm_guesses_get_wait (QmGuesses *self, const QmSource *source, gint64 now)
 {
@@ -129,9 +139,7 @@ qm_guesses_get_wait (QmGuesses *self, const QmSource *source, gint64 now)
 
   if (record && qm_guess_limit_is_paused (&record->limit, now))
     wait = record->limit.last_wrong + record->limit.pause - now;
-  if (crowd && *crowd > now)
-    wait = MAX (wait, *crowd - now - (QM_CROWD_BURST - 1) * QM_CROWD_INTERVAL);
-  return wait;
+  return crowd ? MAX (wait, get_crowd_wait (*crowd, now)) : wait;
 }
 
 gboolean
@@ -142,23 +150,38 @@ qm_guesses_take (QmGuesses *self, const QmSource *source, gint64 now, QmGuess *g
 
   Record *record = need_record (self, source);
 
-  *guess = (QmGuess){ crowd_of (self, source, record, now), record->limit.last_wrong };
+  *guess = (QmGuess){ TRUE, record->last_use, crowd_of (self, source, record, now),
+    record->limit.last_wrong };
+  if (record->trusted && !record->is_keyholder) {
+    guess->may_be_alarm = get_crowd_wait (self->regulars, now) == 0;
+    guess->crowd = guess->may_be_alarm ? &self->regulars : NULL;
+  }
   if (guess->crowd)
     *guess->crowd = MAX (*guess->crowd, now) + QM_CROWD_INTERVAL;
   qm_guess_limit_count_wrong (&record->limit, now);
   if (record->limit.n_wrong >= TRUST_LIMIT)
-    record->trusted = FALSE;
+    record->trusted = record->is_keyholder = FALSE;
   return TRUE;
 }
 
 void
 qm_guesses_give_back (QmGuesses *self, const QmSource *source, const QmGuess *guess)
 {
+  const Record *known = find_record (self, source);
+  /* If another call has guessed meanwhile, going back in time could make its guesses forgotten. */
+  gint64 last_wrong =
+      known && known->last_use != guess->use ? known->limit.last_wrong : guess->last_wrong;
   Record *record = need_record (self, source);
 
   if (guess->crowd)
     *guess->crowd -= QM_CROWD_INTERVAL;
   if (record->limit.n_wrong > 0)
-    record->limit = (QmGuessLimit){ record->limit.n_wrong - 1, guess->last_wrong };
+    record->limit = (QmGuessLimit){ record->limit.n_wrong - 1, last_wrong };
   record->trusted = TRUE;
+}
+
+void
+qm_guesses_note_keyholder (QmGuesses *self, const QmSource *source)
+{
+  need_record (self, source)->is_keyholder = TRUE;
 }

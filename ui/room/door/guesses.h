@@ -19,8 +19,11 @@ typedef struct {
 
 typedef struct _QmGuesses QmGuesses;
 
-/* What it takes to undo a guess. */
 typedef struct {
+  gboolean may_be_alarm; /* FALSE: it must not be taken for the alarm's code, even if it is */
+
+  /* What it takes to undo the guess. */
+  guint64 use;
   gint64 *crowd;
   gint64 last_wrong;
 } QmGuess;
@@ -37,5 +40,7 @@ GTimeSpan qm_guesses_get_wait (QmGuesses *self, const QmSource *source, gint64 n
 gboolean qm_guesses_take (QmGuesses *self, const QmSource *source, gint64 now, QmGuess *guess);
 /* The guess was right. Earlier wrong ones still count. */
 void qm_guesses_give_back (QmGuesses *self, const QmSource *source, const QmGuess *guess);
+/* It was the alarm's code, so other people's guesses at that will not hold @source up. */
+void qm_guesses_note_keyholder (QmGuesses *self, const QmSource *source);
 
 guint qm_guesses_count_sources (QmGuesses *self);

@@ -1,6 +1,9 @@
 /* Everyone in the meeting hears two notes when a station joins, rising, or leaves, falling. */
 
+#include "ui/room/sound/chime.h"
+
 #include <math.h>
+#include <string.h>
 
 #include "ui/room/sound/prompter.h"
 
@@ -33,17 +36,21 @@ note_at (gdouble time, gdouble frequency)
       sin (2 * G_PI * frequency * time);
 }
 
-static GBytes *
-compose (gdouble first, gdouble second)
+GBytes *
+qm_chime_compose (const gchar *tune)
 {
-  gsize frames = (NOTE_SPACING + NOTE_LENGTH) * QM_PROMPT_RATE;
+  gsize n_notes = strlen (tune);
+  gsize frames = ((n_notes - 1) * NOTE_SPACING + NOTE_LENGTH) * QM_PROMPT_RATE;
   gint16 *samples = g_new (gint16, frames);
 
   for (gsize i = 0; i < frames; i++) {
-    gdouble time = (gdouble) i / QM_PROMPT_RATE;
+    gdouble time = (gdouble) i / QM_PROMPT_RATE, sum = 0;
 
-    samples[i] = lround (
-        G_MAXINT16 * AMPLITUDE * (note_at (time, first) + note_at (time - NOTE_SPACING, second)));
+    for (gsize n = 0; n < n_notes; n++) {
+      if (tune[n] == 'H' || tune[n] == 'L')
+        sum += note_at (time - n * NOTE_SPACING, tune[n] == 'H' ? HIGH_NOTE : LOW_NOTE);
+    }
+    samples[i] = lround (G_MAXINT16 * AMPLITUDE * sum);
   }
   return g_bytes_new_take (samples, frames * sizeof *samples);
 }
@@ -79,7 +86,7 @@ on_event (gpointer data, const GstStructure *event)
 static gpointer
 start (QmRoom *room)
 {
-  Chime self = { room, compose (LOW_NOTE, HIGH_NOTE), compose (HIGH_NOTE, LOW_NOTE),
+  Chime self = { room, qm_chime_compose ("LH"), qm_chime_compose ("HL"),
     g_hash_table_new_full (g_str_hash, g_str_equal, g_free, (GDestroyNotify) qm_prompter_free) };
 
   return g_memdup2 (&self, sizeof self);
