@@ -5,3 +5,5 @@ subdir('video')
 # Before the line, so that its callers have gone when it stops.
 subdir('attendant')
 subdir('line')
+# After the line, so that its call has ended when that stops.
+subdir('alert')

@@ -2,9 +2,15 @@
 
 #include <glib/gstdio.h>
 
+#include "ui/phone/alert/news.h"
+
 #define SECOND G_TIME_SPAN_SECOND
 #define RIGHT "471100"
 #define ROOM "[room]\ncode=" RIGHT "\n"
+#define LINE "[phone]\n"
+#define PBX ROOM LINE "registrar=127.0.0.1\nuser=1\n"
+#define CALL(list) "[alarm]\ncall=" list "\n"
+#define ALARM "[alarm]\ncode=9753\n"
 
 /* A door with a made-up clock. */
 typedef struct {
@@ -62,6 +68,20 @@ try_from (Door *door, guint host, const gchar *keys)
   g_autofree gchar *from = g_strdup_printf ("10.0.%u.%u", host / 256, host % 256);
 
   return try_as (door, from, NULL, keys);
+}
+
+/* The verdict on the last key. */
+static QmVerdict
+key_as (Door *door, const gchar *claim, QmEntry *entry, const gchar *keys)
+{
+  g_autoptr (GInetAddress) address = g_inet_address_new_loopback (G_SOCKET_FAMILY_IPV4);
+  QmVerdict verdict = QM_VERDICT_MORE;
+
+  for (; *keys; keys++) {
+    verdict = qm_entry_press (entry, *keys, door->codes, door->guesses,
+        &(QmSource){ address, claim }, door->now, &door->found);
+  }
+  return verdict;
 }
 
 /* In one call. @verdicts has a letter for each key. */
@@ -203,6 +223,49 @@ test_steady_guessers_leave_room_for_newcomers (void)
 }
 
 static void
+test_the_alarm_code_is_for_keypads (void)
+{
+  g_auto (Door) door = door_new (ROOM ALARM);
+
+  assert_dial (&door, "9753", "...R");
+  g_assert_cmpint (door.found.kind, ==, QM_CODE_ALARM);
+  for (guint i = 0; i < 3; i++)
+    g_assert_cmpint (try_from (&door, 1, "9753"), ==, QM_VERDICT_WRONG);
+  g_assert_cmpint (try_from (&door, 1, RIGHT), ==, QM_VERDICT_WAIT);
+}
+
+static void
+test_a_right_code_in_another_call_clears_nothing (void)
+{
+  g_auto (Door) door = door_new (ROOM ALARM);
+  QmEntry held = { 0 };
+
+  door.now = G_TIME_SPAN_DAY;
+  g_assert_cmpint (key_as (&door, NULL, &held, "47110"), ==, QM_VERDICT_MORE);
+  assert_dial (&door, "000000111111", ".....W.....W");
+  g_assert_cmpint (key_as (&door, NULL, &held, "0"), ==, QM_VERDICT_RIGHT);
+  assert_dial (&door, "2222229753", ".....W...P");
+}
+
+static void
+test_regulars_share_a_limit_on_the_alarm_code (void)
+{
+  g_auto (Door) door = door_new (ROOM ALARM);
+
+  g_assert_cmpint (key_as (&door, "owner", &(QmEntry){ 0 }, "9753"), ==, QM_VERDICT_RIGHT);
+  for (guint i = 0; i < QM_CROWD_BURST; i++) {
+    g_autofree gchar *number = g_strdup_printf ("%u", i);
+
+    g_assert_cmpint (key_as (&door, number, &(QmEntry){ 0 }, RIGHT "000000"), ==, QM_VERDICT_WRONG);
+  }
+  g_assert_cmpint (key_as (&door, "0", &(QmEntry){ 0 }, "9753"), ==, QM_VERDICT_MORE);
+  g_assert_cmpint (key_as (&door, "1", &(QmEntry){ 0 }, RIGHT), ==, QM_VERDICT_RIGHT);
+  g_assert_cmpint (key_as (&door, "owner", &(QmEntry){ 0 }, "9753"), ==, QM_VERDICT_RIGHT);
+  door.now += QM_CROWD_INTERVAL;
+  g_assert_cmpint (key_as (&door, "2", &(QmEntry){ 0 }, "9753"), ==, QM_VERDICT_RIGHT);
+}
+
+static void
 test_memory_is_bounded (void)
 {
   g_auto (Door) door = door_new (ROOM);
@@ -233,7 +296,7 @@ test_names_pass_for_no_station (void)
 }
 
 static void
-test_check_refuses_bad_codes (void)
+test_check_refuses_bad_codes_and_numbers (void)
 {
   const gchar *const cases[][2] = {
     { "[phone]\nlisten=[::1]:5060\n", NULL },
@@ -247,6 +310,21 @@ test_check_refuses_bad_codes (void)
     { ROOM "[station A]\ncode=55\n[station B]\ncode=556\n", "the code of \"A\" begin alike" },
     { ROOM "[station A]\ncode=open\n", "can be dialled" },
     { "[room]\ncode=\n[station A]\ncode=55\n", "nobody is asked" },
+    { "[room]\ncode=\n" ALARM, "nobody is asked" },
+    { ROOM "[alarm]\ncode=" RIGHT "\n", "the room's code too" },
+    { ROOM "[alarm]\ncode=9" RIGHT "\n", "holds the other" },
+    { ROOM "[alarm]\ncode=7110\n", "holds the other" },
+    { ROOM "[alarm]\ncode=arm\n", "can be dialled" },
+    { ROOM ALARM "[station A]\ncode=97\n", "the code of \"A\" begin alike" },
+    { ROOM "[alarm]\ncode=#123\n[phone]\nlisten=[::]:5060\n", "[alarm] is the default" },
+    { PBX CALL ("201, +1-555-555-0123,sip:ann@127.0.0.1;transport=tcp, bob@[::1],"), NULL },
+    { CALL ("sip:ann@127.0.0.1"), "Add a [phone] section" },
+    { LINE CALL ("201"), "needs a \"registrar\"" },
+    { LINE CALL ("sips:ann@127.0.0.1"), "needs \"listen-tls\"" },
+    { PBX CALL ("201 202"), "commas between" },
+    { PBX CALL ("201;202"), "commas between" },
+    { PBX CALL ("sip:ann@127.0.0.1?X=y"), "must be a number, or a URI" },
+    { PBX CALL ("1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17"), "at most 16" },
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
@@ -256,6 +334,42 @@ test_check_refuses_bad_codes (void)
     if (!mistake || !cases[i][1] || !strstr (mistake, cases[i][1]) || strstr (mistake, RIGHT))
       g_assert_cmpstr (mistake, ==, cases[i][1]);
   }
+}
+
+static void
+assert_words (const QmNews *news, const gchar *expected)
+{
+  g_autofree gchar *words = qm_news_to_words (news);
+
+  g_assert_cmpstr (words, ==, expected);
+}
+
+static void
+test_only_new_alarms_are_news (void)
+{
+  g_autofree gchar *path = NULL;
+
+  g_close (g_file_open_tmp (NULL, &path, NULL), NULL);
+
+  g_autoptr (QmNews) news = qm_news_new (path);
+
+  g_assert_true (qm_news_add (news, "Yard", "motion", FALSE));
+  g_assert_true (qm_news_add (news, "%s \"door\"", "lost", FALSE));
+  assert_words (news, "Alarm. Motion at Yard. The camera %s \"door\" is lost.");
+  qm_news_acknowledge (news);
+  g_assert_true (qm_news_add (news, "Shed", "covered", FALSE));
+  g_assert_true (qm_news_save (news, NULL));
+
+  g_autoptr (QmNews) restarted = qm_news_new (path);
+
+  g_assert_false (qm_news_add (restarted, "%s \"door\"", "lost", TRUE));
+  g_assert_true (qm_news_add (restarted, "Shed", "covered", TRUE));
+  g_assert_true (qm_news_add (restarted, "Yard", "motion", FALSE));
+  g_assert_true (qm_news_add (restarted, "A", "motion", FALSE));
+  g_assert_true (qm_news_add (restarted, "B", "motion", FALSE));
+  assert_words (
+      restarted, "Alarm. The camera Shed is covered. Motion at Yard. Motion at A. And 1 more.");
+  g_unlink (path);
 }
 
 int
@@ -271,8 +385,14 @@ main (int argc, char **argv)
   g_test_add_func ("/door/changing-number-is-limited", test_changing_number_is_limited);
   g_test_add_func ("/door/a-crowd-is-slowed", test_a_crowd_is_slowed_and_regulars_are_not);
   g_test_add_func ("/door/room-for-newcomers", test_steady_guessers_leave_room_for_newcomers);
+  g_test_add_func ("/door/alarm-code-is-for-keypads", test_the_alarm_code_is_for_keypads);
+  g_test_add_func (
+      "/door/another-call-clears-nothing", test_a_right_code_in_another_call_clears_nothing);
+  g_test_add_func ("/door/regulars-share-a-limit", test_regulars_share_a_limit_on_the_alarm_code);
   g_test_add_func ("/door/memory-is-bounded", test_memory_is_bounded);
   g_test_add_func ("/door/names-pass-for-no-station", test_names_pass_for_no_station);
-  g_test_add_func ("/door/check-refuses-bad-codes", test_check_refuses_bad_codes);
+  g_test_add_func (
+      "/door/check-refuses-bad-codes-and-numbers", test_check_refuses_bad_codes_and_numbers);
+  g_test_add_func ("/alert/only-new-alarms-are-news", test_only_new_alarms_are_news);
   return g_test_run ();
 }

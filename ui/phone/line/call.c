@@ -30,6 +30,8 @@ struct _QmCall {
 
   QmMedia *media;
   QmAttendant *attendant;
+  QmCallErrand errand; /* all zeroes if it has none */
+  gboolean is_attended;
   gchar *lost; /* why the media is gone */
   guint timer; /* ends the ringing, or probes the peer, or hangs up for lost media */
 };
@@ -103,6 +105,8 @@ end (QmCall *call, const gchar *reason)
   g_clear_pointer (&call->attendant, qm_attendant_free);
   qm_room_catch_up (call->calls->room); /* "join" and "leave" come first */
   announce (call, "call-end", reason);
+  if (call->errand.ended)
+    call->errand.ended (call->errand.data);
   call_free (call);
 }
 
@@ -146,6 +150,8 @@ on_key (gchar key, gpointer data)
 
   if (call->attendant)
     qm_attendant_press (call->attendant, key);
+  else if (call->errand.key)
+    call->errand.key (key, call->errand.data);
 }
 
 static void
@@ -179,11 +185,16 @@ on_dismissed (gpointer call)
 static void
 attend (QmCall *call)
 {
-  if (call->attendant || call->lost)
+  if (call->is_attended || call->lost)
     return;
+  call->is_attended = TRUE;
   set_timer (call, PROBE_SECONDS, probe);
-  call->attendant =
-      qm_attendant_new (call->calls->room, call->media, &call->caller, on_dismissed, call);
+  if (call->errand.answered) {
+    call->errand.answered (call->media, call->errand.data);
+  } else {
+    call->attendant =
+        qm_attendant_new (call->calls->room, call->media, &call->caller, on_dismissed, call);
+  }
 }
 
 /* A peer on our own network may not be able to reach the public address. */
@@ -320,6 +331,34 @@ qm_call_answer (QmCalls *calls, const QmSipEvent *event, const QmCaller *caller,
   return 0;
 }
 
+/* The newest call that has ports: one that has not joined, if there is one. */
+static QmCall *
+find_dispensable (QmCall *call)
+{
+  QmCall *found = NULL;
+
+  for (GList *each = call->calls->list.head; each; each = each->next) {
+    QmCall *other = each->data;
+
+    if (other != call && other->media &&
+        (!found || qm_call_get_station (found) || !qm_call_get_station (other)))
+      found = other;
+  }
+  return found;
+}
+
+/* An errand comes first, or whoever fills the line could keep an alarm from getting out. */
+static gchar *
+make_offer (QmCall *call, GError **error)
+{
+  gchar *offer = qm_media_offer (call->media, NULL);
+  QmCall *other = !offer && call->errand.ended ? find_dispensable (call) : NULL;
+
+  if (other)
+    qm_call_hang_up (other, "an alarm call needs its ports");
+  return offer ? offer : qm_media_offer (call->media, error);
+}
+
 static void
 invite (QmCall *call)
 {
@@ -327,7 +366,7 @@ invite (QmCall *call)
   gboolean as_account = call->caller.via_registrar;
   g_autoptr (QmSipUri) hop = as_account ? qm_account_get_first_hop (call->phone) : NULL;
   g_autofree gchar *offer = prepare (call, (hop ? hop : call->callee)->transport, &error)
-      ? qm_media_offer (call->media, &error)
+      ? make_offer (call, &error)
       : NULL;
 
   if (!offer) {
@@ -374,8 +413,9 @@ on_looked_up (GObject *resolver, GAsyncResult *result, gpointer data)
   }
 }
 
-guint
-qm_call_place (QmCalls *calls, const QmSipUri *callee, GInetAddress *server)
+QmCall *
+qm_call_place (
+    QmCalls *calls, const QmSipUri *callee, GInetAddress *server, const QmCallErrand *errand)
 {
   g_autofree gchar *name = qm_sip_text_clean (callee->user ? callee->user : callee->host);
   g_autofree gchar *host = server ? g_inet_address_to_string (server) : g_strdup (callee->host);
@@ -386,10 +426,12 @@ qm_call_place (QmCalls *calls, const QmSipUri *callee, GInetAddress *server)
 
   call->callee = qm_sip_uri_parse (callee->text);
   call->lookup = g_cancellable_new ();
-  set_timer (call, RINGING_SECONDS, give_up);
+  if (errand)
+    call->errand = *errand;
+  set_timer (call, errand ? errand->ringing_seconds : RINGING_SECONDS, give_up);
   g_resolver_lookup_by_name_async (resolver, host, call->lookup, on_looked_up, call);
   begin (call);
-  return calls->last_id;
+  return call;
 }
 
 /* Hangs up, and so frees the call, if the answer is of no use. */

@@ -17,12 +17,22 @@ typedef struct {
   guint last_id;
 } QmCalls;
 
+/* What a call of ours is for, in place of an attendant. None of these may hang up. */
+typedef struct {
+  guint ringing_seconds;
+  void (*answered) (QmMedia *media, gpointer data);
+  void (*key) (gchar key, gpointer data);
+  void (*ended) (gpointer data);
+  gpointer data;
+} QmCallErrand;
+
 /* Answers the INVITE of @event. If it cannot, gives the status to refuse it with, and else 0. */
 gint qm_call_answer (
     QmCalls *calls, const QmSipEvent *event, const QmCaller *caller, GError **error);
-/* @server is the registrar's address if the call goes through it, and else NULL. Returns the id;
- * a failure comes later, as the end of the call. */
-guint qm_call_place (QmCalls *calls, const QmSipUri *callee, GInetAddress *server);
+/* @server is the registrar's address if the call goes through it, and else NULL. Without an
+ * @errand, the callee is invited to the meeting. A failure comes later, as the end of the call. */
+QmCall *qm_call_place (
+    QmCalls *calls, const QmSipUri *callee, GInetAddress *server, const QmCallErrand *errand);
 void qm_call_hang_up (QmCall *call, const gchar *reason);
 
 /* For the events that have @call as their owner. */

@@ -1,7 +1,8 @@
 /* The telephone line: opens it as [phone] says, and decides which calls it takes. */
 
+#include "ui/phone/line/line.h"
+
 #include "ui/common/wait.h"
-#include "ui/phone/line/call.h"
 #include "ui/phone/line/keys.h"
 #include "ui/phone/line/registration.h"
 
@@ -9,6 +10,8 @@
 #define WATCH_SECONDS 5
 #define STOPPING_PATIENCE (5 * G_TIME_SPAN_SECOND)
 #define REFUSAL_EVENT_INTERVAL G_TIME_SPAN_SECOND
+
+extern const QmFeature qm_line_feature;
 
 typedef struct {
   QmCalls calls; /* its stack is NULL while the line is down, and its settings without [phone] */
@@ -232,50 +235,84 @@ configure (gpointer data, const QmRoomFile *file, GError **error)
   return TRUE;
 }
 
-/* Gives the registrar's address in @server if the call is to go through it. */
-static QmSipUri *
-find_callee (Line *self, const gchar *to, GInetAddress **server, GError **error)
+static gboolean
+is_number (const gchar *to)
 {
-  const gchar *text = qm_line_get_text (self->calls.phone, "registrar");
-  g_autoptr (QmSipUri) registrar = text ? qm_sip_uri_parse (text) : NULL;
-  gboolean is_number = g_regex_match_simple ("^[-+*#.\\w]+\\z", to, G_REGEX_RAW, 0);
-  g_autoptr (QmSipUri) callee = NULL;
+  return g_regex_match_simple ("^[-+*#.\\w]+\\z", to, G_REGEX_RAW, 0);
+}
 
-  if (is_number && !registrar) {
+static QmSipUri *
+find_callee (const QmSettings *phone, const gchar *to, GError **error)
+{
+  const gchar *text = qm_line_get_text (phone, "registrar");
+  g_autoptr (QmSipUri) registrar = text ? qm_sip_uri_parse (text) : NULL;
+
+  if (is_number (to) && !registrar) {
     qm_room_refuse (error, QM_ROOM_ERROR_REFUSED,
         "a number needs a \"registrar\" in [phone]; or call a URI such as sip:ann@192.168.1.30");
     return NULL;
   }
-  callee = is_number ? qm_sip_uri_with_user (registrar, to) : qm_sip_uri_parse (to);
-  if (!callee) {
-    qm_settings_refuse (error, "\"to\" must be a number, or a URI such as sip:ann@192.168.1.30");
+
+  QmSipUri *callee = is_number (to) ? qm_sip_uri_with_user (registrar, to) : qm_sip_uri_parse (to);
+
+  if (!callee)
+    qm_settings_refuse (
+        error, "the callee must be a number, or a URI such as sip:ann@192.168.1.30");
+  return callee;
+}
+
+gboolean
+qm_line_can_call (const QmSettings *phone, const gchar *to, GError **error)
+{
+  g_autoptr (QmSipUri) callee = find_callee (phone, to, error);
+
+  if (!callee || is_number (to))
+    return callee != NULL;
+
+  const gchar *key = g_str_equal (callee->transport, "tls") ? "listen-tls" : "listen";
+
+  return qm_line_get_text (phone, key) ||
+      qm_settings_refuse (error, "that needs \"%s\" in [phone]", key);
+}
+
+static QmCall *
+place (Line *self, const gchar *to, const QmCallErrand *errand, GError **error)
+{
+  if (!self->calls.stack) {
+    qm_room_refuse (error, QM_ROOM_ERROR_REFUSED,
+        self->calls.phone ? "the telephone line is down" : "the room file has no [phone] section");
     return NULL;
   }
-  if (is_number && !(*server = get_server (self))) {
+
+  g_autoptr (QmSipUri) callee = find_callee (self->calls.phone, to, error);
+  GInetAddress *server = is_number (to) ? get_server (self) : NULL;
+
+  if (callee && is_number (to) && !server) {
     qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "the line has not registered yet");
     return NULL;
   }
-  return g_steal_pointer (&callee);
+  return callee ? qm_call_place (&self->calls, callee, server, errand) : NULL;
+}
+
+QmCall *
+qm_line_call_urgently (QmRoom *room, const gchar *to, const QmCallErrand *errand, GError **error)
+{
+  return place (qm_room_get_feature (room, &qm_line_feature), to, errand, error);
 }
 
 static gboolean
 call (gpointer data, const QmSettings *arguments, JsonObject *reply, GError **error)
 {
   Line *self = data;
-  GInetAddress *server = NULL;
 
-  if (!self->calls.stack)
-    return qm_room_refuse (error, QM_ROOM_ERROR_REFUSED,
-        self->calls.phone ? "the telephone line is down" : "the room file has no [phone] section");
-  if (is_full (self))
+  if (self->calls.stack && is_full (self))
     return qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "the line has \"max-calls\" calls");
 
-  g_autoptr (QmSipUri) callee =
-      find_callee (self, qm_settings_get_text (arguments, "to"), &server, error);
+  QmCall *placed = place (self, qm_settings_get_text (arguments, "to"), NULL, error);
 
-  if (callee)
-    json_object_set_int_member (reply, "call", qm_call_place (&self->calls, callee, server));
-  return callee != NULL;
+  if (placed)
+    json_object_set_int_member (reply, "call", qm_call_get_id (placed));
+  return placed != NULL;
 }
 
 static gboolean
