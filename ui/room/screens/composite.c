@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "ui/media/elements.h"
+#include "ui/room/screens/cable.h"
 #include "ui/room/screens/player.h"
 
 #define PAL_PICTURE "height=576,framerate=25/1,pixel-aspect-ratio=12/11"
@@ -72,7 +73,7 @@ build (QmRig *rig, GError **error)
 
   rig->caps = gst_caps_from_string (caps);
   rig->pipeline = qm_elements_parse (error,
-      "appsrc name=picture ! quaddac standard=%s sample-rate=%d sample-format=%s ! "
+      "appsrc name=picture ! quaddac name=dac standard=%s sample-rate=%d sample-format=%s ! "
       "fdsink name=sink sync=false enable-last-sample=false",
       standard, qm_settings_get_integer (rig->settings, "sample-rate"),
       qm_settings_get_text (rig->settings, "sample-format"));
@@ -83,17 +84,28 @@ build (QmRig *rig, GError **error)
     return FALSE;
 
   g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (rig->pipeline), "sink");
+  g_autoptr (GstElement) dac = gst_bin_get_by_name (GST_BIN (rig->pipeline), "dac");
 
+  qm_cable_attach (dac, qm_settings_get_name (rig->settings));
   g_object_set (sink, "fd", fd, NULL);
   g_object_set_data_full (
       G_OBJECT (sink), "quadmeet-file", g_unix_output_stream_new (fd, TRUE), g_object_unref);
   return TRUE;
 }
 
+/* A reload that removes the screen must leave its cameras time for a Stop. */
+static gboolean
+is_needed (GstElement *pipeline)
+{
+  g_autoptr (GstElement) dac = gst_bin_get_by_name (GST_BIN (pipeline), "dac");
+
+  return qm_cable_is_held (dac);
+}
+
 static gpointer
 open_composite (QmScreen *screen, GError **error)
 {
-  static const QmPlayerSpec spec = { build };
+  static const QmPlayerSpec spec = { build, .is_needed = is_needed };
 
   return qm_player_open (screen, &spec);
 }

@@ -1,4 +1,5 @@
 ui_sources += files(
+  'cable.c',
   'composite.c',
   'connector.c',
   'desktop.c',

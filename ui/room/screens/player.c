@@ -13,9 +13,11 @@
 #define LOOKS_TO_STALL 10
 /* The first frames only fill the queues on the way to the sink. */
 #define FRAMES_TO_WORK 6
+#define LINGER_MS 20
+#define MAX_LINGERS 200
 
 typedef struct {
-  QmScreen *screen; /* NULL if it was closed while the rig was being built */
+  QmScreen *screen; /* NULL once it is closed */
   const QmPlayerSpec *spec;
   QmRig rig;     /* has its settings only while it is being built */
   GError *error; /* of the build */
@@ -25,6 +27,8 @@ typedef struct {
   guint looking, n_idle_looks;
   gint *n_frames; /* atomic; belongs to the probe that counts */
   gint n_frames_seen;
+  gboolean has_failed;
+  guint n_lingers;
 } Player;
 
 static void
@@ -32,6 +36,10 @@ on_message (GstMessage *message, gpointer data)
 {
   Player *player = data;
   g_autoptr (GError) error = NULL;
+
+  player->has_failed |= GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR;
+  if (!player->screen)
+    return;
 
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
     gst_message_parse_error (message, &error, NULL);
@@ -173,13 +181,40 @@ qm_player_open (QmScreen *screen, const QmPlayerSpec *spec)
   return player;
 }
 
+static gboolean
+is_needed (Player *player)
+{
+  return player->spec->is_needed && player->picture && !player->has_failed &&
+      player->n_idle_looks < LOOKS_TO_STALL && player->spec->is_needed (player->rig.pipeline);
+}
+
+static gboolean
+linger (gpointer data)
+{
+  Player *player = data;
+
+  if (++player->n_lingers < MAX_LINGERS && is_needed (player))
+    return G_SOURCE_CONTINUE;
+  player_free (player);
+  qm_errands_release ();
+  return G_SOURCE_REMOVE;
+}
+
 void
 qm_player_close (gpointer data)
 {
   Player *player = data;
 
+  player->screen = NULL;
+  /* One that is being built is freed when that is done. */
   if (player->rig.settings)
-    player->screen = NULL;
-  else
+    return;
+
+  if (is_needed (player)) {
+    g_clear_handle_id (&player->looking, g_source_remove);
+    g_timeout_add (LINGER_MS, linger, player);
+    qm_errands_hold ();
+  } else {
     player_free (player);
+  }
 }

@@ -21,6 +21,9 @@ typedef struct {
   /* Called twice a second while frames flow: whether they reach anyone. Sets @error if they never
    * will. May be NULL. */
   gboolean (*is_seen) (GstElement *pipeline, GError **error);
+  /* While it says so, a player that works plays on after it is closed, for a few seconds at most.
+   * May be NULL. */
+  gboolean (*is_needed) (GstElement *pipeline);
 } QmPlayerSpec;
 
 /* For a QmOutput's open, tune and close. */
