@@ -140,6 +140,18 @@ test_failing_disk_does_not_stop_it (Desk *desk)
   room_stop (desk);
 }
 
+static void
+test_check_names_the_mistakes (Desk *desk)
+{
+  desk_write (desk, "room.ini",
+      "[alarm]\nscreen=tv\non-alarm=./siren\n[station Hall]\nmotion=yes\nmotion-mask=1,2\n");
+  desk_run (desk, 1, "check room.ini");
+  assert_said (desk, "room.ini:2: there is no [screen tv]");
+  assert_said (desk, "siren\" is not a program");
+  assert_said (desk, "room.ini:5: \"motion\" needs a camera");
+  assert_said (desk, "room.ini:6: ");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -150,5 +162,6 @@ main (int argc, char **argv)
   desk_add_test ("/alarm/later-change-wins", test_later_change_wins);
   desk_add_test ("/alarm/newer-state-is-reported-and-kept", test_newer_state_is_reported_and_kept);
   desk_add_test ("/alarm/failing-disk-does-not-stop-it", test_failing_disk_does_not_stop_it);
+  desk_add_test ("/alarm/check-names-the-mistakes", test_check_names_the_mistakes);
   return g_test_run ();
 }

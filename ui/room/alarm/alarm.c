@@ -162,11 +162,11 @@ qm_alarm_settle (QmAlarm *self)
 /* Cameras */
 
 static void
-announce_motion (QmAlarm *self, const gchar *station, gboolean on)
+announce_sensed (QmAlarm *self, const gchar *station, QmCause cause, gboolean on)
 {
   qm_room_announce (self->room,
-      gst_structure_new (
-          "motion", "station", G_TYPE_STRING, station, "on", G_TYPE_BOOLEAN, on, NULL));
+      gst_structure_new (qm_cause_names[cause], "station", G_TYPE_STRING, station, "on",
+          G_TYPE_BOOLEAN, on, NULL));
 }
 
 static void
@@ -175,8 +175,7 @@ on_sensed (const gchar *station, QmCause cause, gboolean on, gpointer data)
   QmAlarm *self = data;
 
   qm_guard_sense (self->guard, station, cause, on, g_get_monotonic_time ());
-  if (cause == QM_CAUSE_MOTION)
-    announce_motion (self, station, on);
+  announce_sensed (self, station, cause, on);
   qm_alarm_settle (self);
 }
 
@@ -231,7 +230,7 @@ remove_camera (QmAlarm *self, guint index)
   const gchar *name = qm_sensor_get_station (camera->sensor);
 
   if (qm_guard_senses (self->guard, name, QM_CAUSE_MOTION))
-    announce_motion (self, name, FALSE);
+    announce_sensed (self, name, QM_CAUSE_MOTION, FALSE);
   qm_guard_remove (self->guard, name);
   camera_free (camera);
 }
@@ -337,6 +336,7 @@ hear_pan (QmAlarm *self, const GstStructure *event)
 static void
 on_event (gpointer data, const GstStructure *event)
 {
+  static const gchar *const shown[] = { "alarm", "cleared", "lost", "covered", NULL };
   QmAlarm *self = data;
   const gchar *name = gst_structure_get_name (event);
 
@@ -350,7 +350,7 @@ on_event (gpointer data, const GstStructure *event)
   } else if (g_str_equal (name, "reload") && self->keeper) {
     qm_alarm_settle (self);
     qm_alarm_display_update (self->display, self->guard);
-  } else if (g_str_equal (name, "alarm") || g_str_equal (name, "cleared")) {
+  } else if (g_strv_contains (shown, name)) {
     qm_alarm_display_update (self->display, self->guard);
   } else if (g_str_equal (name, "stop")) {
     /* Cameras that close with the room are not lost. */

@@ -1,6 +1,5 @@
 #include "ui/room/alarm/display.h"
 
-#include "ui/common/suggest.h"
 #include "ui/room/stations/stations.h"
 
 /* A screen that the alarm has taken. */
@@ -30,23 +29,11 @@ void
 qm_alarm_display_check (QmRoomFile *file, const QmSettings *alarm)
 {
   g_auto (GStrv) names = list_screens (file, alarm);
-  g_autoptr (GPtrArray) screens = qm_room_file_get_sections (file, "screen");
-  g_autofree const gchar **known = g_new0 (const gchar *, screens->len + 1);
 
-  for (guint i = 0; i < screens->len; i++)
-    known[i] = qm_settings_get_name (screens->pdata[i]);
   for (GStrv name = names; *name; name++) {
-    if (!**name || qm_room_file_find (file, "screen", *name))
-      continue;
-
-    const gchar *meant = qm_suggest (*name, known);
-
-    if (meant)
-      qm_room_file_refuse (
-          file, alarm, "screen", "no screen \"%s\". Did you mean \"%s\"?", *name, meant);
-    else
-      qm_room_file_refuse (
-          file, alarm, "screen", "no screen \"%s\". Put commas between names", *name);
+    if (**name && !qm_room_file_find (file, "screen", *name))
+      qm_room_file_refuse (file, alarm, "screen",
+          "there is no [screen %s]. Name screens of this file, with commas between", *name);
   }
 }
 
@@ -60,8 +47,10 @@ mark_tiles (QmRoom *room, const QmGuard *guard)
     QmStation *station = qm_stations_find (room, name);
     GstPad *pad = station ? qm_station_get_pad (station, "video") : NULL;
 
-    if (pad)
-      g_object_set (pad, "alarm", qm_guard_find_alarm (guard, name) != NULL, NULL);
+    if (!pad)
+      continue;
+    g_object_set (pad, "alarm", qm_guard_find_alarm (guard, name) != NULL, NULL);
+    g_object_notify (G_OBJECT (pad), "alarm");
   }
 }
 
@@ -119,15 +108,18 @@ static void
 take (QmAlarmDisplay *display, const QmSettings *screen, const gchar *station)
 {
   Loan *loan = need_loan (display, qm_settings_get_name (screen));
+  g_autofree gchar *view = g_strconcat ("camera:", station, NULL);
 
   if (!is_held (display->room, loan)) {
     g_free (loan->before);
     loan->before = view_of (display->room, loan->screen);
     if (g_strcmp0 (loan->before, qm_settings_get_text (screen, "view")) == 0)
       g_clear_pointer (&loan->before, g_free);
+    else if (g_strcmp0 (view, loan->view) == 0)
+      return; /* someone has seen this camera, and chosen another view */
   }
   g_free (loan->view);
-  loan->view = g_strconcat ("camera:", station, NULL);
+  loan->view = g_steal_pointer (&view);
   show (display->room, loan->screen, loan->view);
 }
 
@@ -144,7 +136,14 @@ give_all_back (QmAlarmDisplay *display)
   g_array_set_size (display->loans, 0);
 }
 
-/* The latest with motion, as the others have nothing to show; or else the latest. */
+static gboolean
+can_see (const QmGuard *guard, const QmTrip *trip)
+{
+  return !qm_guard_senses (guard, trip->station, QM_CAUSE_LOST) &&
+      !qm_guard_senses (guard, trip->station, QM_CAUSE_COVERED);
+}
+
+/* The latest that has something to show, or else the latest. */
 static const QmTrip *
 choose_trip (const QmRoomFile *file, const QmGuard *guard)
 {
@@ -155,7 +154,7 @@ choose_trip (const QmRoomFile *file, const QmGuard *guard)
     const QmTrip *trip = &g_array_index (trips, QmTrip, i);
 
     if (qm_room_file_find (file, "station", trip->station) &&
-        (!best || trip->cause == QM_CAUSE_MOTION || best->cause != QM_CAUSE_MOTION))
+        (!best || can_see (guard, trip) || !can_see (guard, best)))
       best = trip;
   }
   return best;

@@ -144,7 +144,7 @@ qm_guard_sense (QmGuard *guard, const gchar *station, QmCause cause, gboolean on
 }
 
 gboolean
-qm_guard_senses (QmGuard *guard, const gchar *station, QmCause cause)
+qm_guard_senses (const QmGuard *guard, const gchar *station, QmCause cause)
 {
   const Camera *camera = find_camera (guard, station);
 

@@ -44,7 +44,7 @@ void qm_guard_remove (QmGuard *guard, const gchar *station);
 
 /* Tells whether @cause is there now, for a camera that has been added. */
 void qm_guard_sense (QmGuard *guard, const gchar *station, QmCause cause, gboolean on, gint64 now);
-gboolean qm_guard_senses (QmGuard *guard, const gchar *station, QmCause cause);
+gboolean qm_guard_senses (const QmGuard *guard, const gchar *station, QmCause cause);
 
 /* Arming does nothing once armed: it must not open a gap. */
 void qm_guard_arm (QmGuard *guard, GTimeSpan delay, gint64 now);
