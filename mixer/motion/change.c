@@ -18,13 +18,23 @@
 typedef struct {
   const QmSketch *before, *after;
   QmChangeScratch *scratch;
-  gint shades_before[SHADES], shades_after[SHADES]; /* of the samples that changed */
+  /* Of the samples that changed. */
+  gint brighter, darker;
+  gint shades_before[SHADES], shades_after[SHADES];
 } Survey;
 
 static gboolean
 is_sample (gint x, gint y)
 {
   return x >= 0 && x < QM_SKETCH_WIDTH && y >= 0 && y < QM_SKETCH_HEIGHT;
+}
+
+/* A patch also takes in fainter samples, or one that is barely over the threshold would be full of
+ * holes. */
+static gboolean
+has_changed (const Survey *survey, gint x, gint y)
+{
+  return abs (survey->scratch->unexplained.marks[y][x]) == 2;
 }
 
 static gboolean
@@ -44,12 +54,12 @@ is_new_outline (const Survey *survey, gint x, gint y, gint dx, gint dy)
 {
   const QmUnexplained *found = &survey->scratch->unexplained;
   gint in = is_sample (x - dx, y - dy), out = 1 + is_sample (x + 2 * dx, y + 2 * dy);
-  gint sign = found->signs[y][x] > 0 ? 1 : -1;
+  gint sign = found->marks[y][x] > 0 ? 1 : -1;
   gint inside = MAX (sign * found->excess[y][x], sign * found->excess[y - in * dy][x - in * dx]);
   gint outside =
       MIN (sign * found->excess[y + dy][x + dx], sign * found->excess[y + out * dy][x + out * dx]);
 
-  return inside - outside > found->threshold / 2 && !is_edge_in_both (survey, x, y);
+  return inside - outside > found->threshold / 3 && !is_edge_in_both (survey, x, y);
 }
 
 /* Lists the patch that holds a sample. Returns its size, or 0 if it is not a thing. */
@@ -71,7 +81,7 @@ trace_patch (Survey *survey, gint first_x, gint first_y)
 
       if (!is_sample (next_x, next_y))
         continue;
-      if (scratch->unexplained.signs[next_y][next_x] != scratch->unexplained.signs[y][x]) {
+      if (scratch->unexplained.marks[next_y][next_x] * scratch->unexplained.marks[y][x] <= 0) {
         outline++;
         new_outline += is_new_outline (survey, x, y, steps[j][0], steps[j][1]);
       } else if (!scratch->seen[next_y][next_x]) {
@@ -92,9 +102,25 @@ count_shades (Survey *survey, gint size)
     gint after = survey->after->levels[y][x];
     gint before = after - survey->scratch->unexplained.excess[y][x]; /* in the same light */
 
+    if (!has_changed (survey, x, y))
+      continue;
+    survey->brighter += after > before;
+    survey->darker += after < before;
     survey->shades_before[before * SHADES / 256]++;
     survey->shades_after[after * SHADES / 256]++;
   }
+}
+
+/* A thing that went from one place to another has the same shades in both pictures, and has made
+ * one place as much brighter as the other darker. */
+static gint
+count_doubles (const Survey *survey)
+{
+  gint in_both = 0;
+
+  for (gint i = 0; i < SHADES; i++)
+    in_both += MIN (survey->shades_before[i], survey->shades_after[i]);
+  return MIN (in_both, MIN (survey->brighter, survey->darker));
 }
 
 QmChange
@@ -102,7 +128,6 @@ qm_change_measure (const QmSketch *before, const QmSketch *after, const QmMask *
     gint threshold, QmChangeScratch *scratch)
 {
   Survey survey = { before, after, scratch };
-  gint changed = 0, in_both = 0;
 
   if (!qm_light_explain (before, after, mask, threshold, &scratch->unexplained))
     return (QmChange){ 0 };
@@ -110,14 +135,12 @@ qm_change_measure (const QmSketch *before, const QmSketch *after, const QmMask *
   memset (scratch->seen, 0, sizeof scratch->seen);
   for (gint y = 0; y < QM_SKETCH_HEIGHT; y++) {
     for (gint x = 0; x < QM_SKETCH_WIDTH; x++) {
-      if (scratch->unexplained.signs[y][x] && !scratch->seen[y][x])
+      if (has_changed (&survey, x, y) && !scratch->seen[y][x])
         count_shades (&survey, trace_patch (&survey, x, y));
     }
   }
-  /* Shades that went from one place and came to another have been counted in each. */
-  for (gint i = 0; i < SHADES; i++) {
-    changed += survey.shades_after[i];
-    in_both += MIN (survey.shades_before[i], survey.shades_after[i]);
-  }
-  return (QmChange){ changed, changed - in_both / 2 };
+
+  gint changed = survey.brighter + survey.darker;
+
+  return (QmChange){ changed, changed - count_doubles (&survey) };
 }

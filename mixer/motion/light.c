@@ -181,19 +181,20 @@ shine (Light light, gint level)
   return CLAMP (lit, 0, 255);
 }
 
-static gboolean
-explains (Light light, gint before, gint after, gint threshold)
+/* How far @light is from turning @before into @after. */
+static gint
+find_miss (Light light, gint before, gint after)
 {
   gint expected = shine (light, before);
 
-  if (abs (after - expected) <= threshold)
-    return TRUE;
   /* A clipped level stands for any beyond it. */
-  if (expected > before + LIGHT_STEP)
-    return after >= 255 - CLIP_MARGIN || (before <= CLIP_MARGIN && after < expected);
-  if (expected < before - LIGHT_STEP)
-    return after <= CLIP_MARGIN || (before >= 255 - CLIP_MARGIN && after > expected);
-  return FALSE;
+  if (expected > before + LIGHT_STEP &&
+      (after >= 255 - CLIP_MARGIN || (before <= CLIP_MARGIN && after < expected)))
+    return 0;
+  if (expected < before - LIGHT_STEP &&
+      (after <= CLIP_MARGIN || (before >= 255 - CLIP_MARGIN && after > expected)))
+    return 0;
+  return abs (after - expected);
 }
 
 /* The light on the nearest witness in each direction. A lamp multiplies what it falls on. */
@@ -224,18 +225,21 @@ mark_cell (const Pair *pair, gint column, gint row, QmUnexplained *found)
 
   for (gint y = row * QM_CELL_SIZE; y < (row + 1) * QM_CELL_SIZE; y++) {
     for (gint x = column * QM_CELL_SIZE; x < (column + 1) * QM_CELL_SIZE; x++) {
-      gint before = pair->before->levels[y][x], after = pair->after->levels[y][x], i = 0;
+      gint before = pair->before->levels[y][x], after = pair->after->levels[y][x];
+      gint miss = abs (found->excess[y][x]), half = found->threshold / 2;
 
-      if (abs (found->excess[y][x]) <= found->threshold)
+      if (miss <= half)
         continue;
       if (n_lights == 0)
         n_lights = 1 + find_near_lights (pair, column, row, lights + 1);
-      while (i < n_lights && !explains (lights[i], before, after, found->threshold))
-        i++;
-      if (i == n_lights) {
-        found->signs[y][x] = found->excess[y][x] > 0 ? 1 : -1;
-        any = TRUE;
+      for (gint i = 0; i < n_lights && miss > half; i++) {
+        gint other = find_miss (lights[i], before, after);
+
+        miss = MIN (miss, other);
       }
+      found->marks[y][x] =
+          ((miss > half) + (miss > found->threshold)) * (found->excess[y][x] > 0 ? 1 : -1);
+      any |= miss > found->threshold;
     }
   }
   return any;
@@ -267,7 +271,7 @@ qm_light_explain (const QmSketch *before, const QmSketch *after, const QmMask *m
   found->threshold = lroundf (threshold * CLAMP (pair.light.gain, MIN_CONTRAST, 1) *
       MAX (pair.light.gain / MAX_QUIET_GAIN, 1));
   find_excess (&pair, found);
-  memset (found->signs, 0, sizeof found->signs);
+  memset (found->marks, 0, sizeof found->marks);
   for (gint row = 0; row < QM_MASK_ROWS; row++) {
     for (gint column = 0; column < QM_MASK_COLUMNS; column++) {
       if (!qm_mask_has (mask, column, row) && !qm_mask_has (&pair.kept, column, row))

@@ -10,11 +10,12 @@
 typedef struct {
   /* How much brighter each sample is than the light of the whole scene would have made it. */
   gint16 excess[QM_SKETCH_HEIGHT][QM_SKETCH_WIDTH];
-  /* 1 if it is unexplained and brighter, -1 if darker, else 0. */
-  gint8 signs[QM_SKETCH_HEIGHT][QM_SKETCH_WIDTH];
+  /* 2 if no light comes within the threshold of it, 1 if none comes within half of that, else 0.
+   * Negative if it is darker. */
+  gint8 marks[QM_SKETCH_HEIGHT][QM_SKETCH_WIDTH];
   gint threshold; /* as applied: a scene that has dimmed has less contrast */
 } QmUnexplained;
 
-/* FALSE if there are none, and @found is then not filled in. */
+/* FALSE if no mark would be 2 or -2, and @found is then not filled in. */
 gboolean qm_light_explain (const QmSketch *before, const QmSketch *after, const QmMask *mask,
     gint threshold, QmUnexplained *found);

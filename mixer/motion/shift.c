@@ -3,18 +3,18 @@
 
 #include "mixer/motion/shift.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #define REACH_COLUMNS (QM_MASK_COLUMNS / 3 + 1)
 #define REACH_ROWS (QM_MASK_ROWS / 3)
 #define PARTS_ACROSS 8
 #define PARTS_DOWN 4
-/* A part votes for the fit whose error is below this share of the other's. */
+/* A part votes for a fit that is good, and falls short by less than this share of the other. */
+#define GOOD_FIT 0.5F
 #define CLEARLY_BETTER 0.7F
-/* An error that noise alone may cause. */
-#define NOISE 1.5F
 /* One part in this many may stand still in a pan: a caption, or somebody whom it follows. */
-#define MOVED_PER_STILL 6
+#define MOVED_PER_STILL 8
 #define RUN 16
 
 typedef struct {
@@ -82,10 +82,34 @@ search (const Grids *grids, Shift around, gint reach_x, gint reach_y)
   return best;
 }
 
-static gboolean
-wins_vote (const Grids *grids, Shift shift)
+/* The correlation of the slopes in @part of the later sketch with those where it came from. */
+static gfloat
+find_fit (const QmSketch *before, const QmSketch *after, QmRect part, Shift shift)
 {
-  QmRect overlap = find_overlap (grids, shift);
+  gint earlier = 1, later = 1, both = 0;
+
+  for (gint y = part.y; y < part.y + part.height; y++) {
+    for (gint x = part.x; x < part.x + part.width; x++) {
+      gint ax = before->across[y - shift.y][x - shift.x], bx = after->across[y][x];
+      gint ay = before->down[y - shift.y][x - shift.x], by = after->down[y][x];
+
+      earlier += ax * ax + ay * ay;
+      later += bx * bx + by * by;
+      both += ax * bx + ay * by;
+    }
+  }
+  return both / sqrtf ((gfloat) earlier * later);
+}
+
+static gboolean
+beats (gfloat fit, gfloat other)
+{
+  return fit > GOOD_FIT && 1 - fit < CLEARLY_BETTER * (1 - other);
+}
+
+static gboolean
+wins_vote (const QmSketch *before, const QmSketch *after, QmRect overlap, Shift shift)
+{
   gint width = overlap.width / PARTS_ACROSS, height = overlap.height / PARTS_DOWN;
   gint moved = 0, still = 0;
   guint columns = 0, rows = 0; /* in which a part has moved */
@@ -93,11 +117,11 @@ wins_vote (const Grids *grids, Shift shift)
   for (gint row = 0; row < PARTS_DOWN; row++) {
     for (gint column = 0; column < PARTS_ACROSS; column++) {
       QmRect part = { overlap.x + column * width, overlap.y + row * height, width, height };
-      gfloat shifted = find_error (grids, part, shift) + NOISE;
-      gfloat unshifted = find_error (grids, part, (Shift){ 0 }) + NOISE;
+      gfloat shifted = find_fit (before, after, part, shift);
+      gfloat unshifted = find_fit (before, after, part, (Shift){ 0 });
 
-      still += unshifted < CLEARLY_BETTER * shifted;
-      if (shifted < CLEARLY_BETTER * unshifted) {
+      still += beats (unshifted, shifted);
+      if (beats (shifted, unshifted)) {
         moved++;
         columns |= 1U << column;
         rows |= 1U << row;
@@ -117,6 +141,7 @@ qm_shift_is_global (const QmSketch *before, const QmSketch *after)
     QM_SKETCH_WIDTH, QM_SKETCH_HEIGHT };
   Shift rough = search (&cells, (Shift){ 0 }, REACH_COLUMNS, REACH_ROWS);
   Shift around = { rough.x * QM_CELL_SIZE, rough.y * QM_CELL_SIZE };
+  Shift shift = search (&samples, around, QM_CELL_SIZE - 1, QM_CELL_SIZE - 1);
 
-  return wins_vote (&samples, search (&samples, around, QM_CELL_SIZE - 1, QM_CELL_SIZE - 1));
+  return wins_vote (before, after, find_overlap (&samples, shift), shift);
 }
