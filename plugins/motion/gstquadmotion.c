@@ -317,7 +317,6 @@ gst_quad_motion_class_init (GstQuadMotionClass *klass)
   transform_class->set_caps = gst_quad_motion_set_caps;
   transform_class->sink_event = gst_quad_motion_sink_event;
   transform_class->transform_ip = gst_quad_motion_transform_ip;
-  transform_class->passthrough_on_same_caps = TRUE;
 
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
