@@ -43,3 +43,10 @@ qm_mask_add (QmMask *mask, gint column, gint row)
 {
   mask->rows[row] |= 1U << (QM_MASK_COLUMNS - 1 - column);
 }
+
+static inline void
+qm_mask_join (QmMask *mask, const QmMask *other)
+{
+  for (gint row = 0; row < QM_MASK_ROWS; row++)
+    mask->rows[row] |= other->rows[row];
+}

@@ -1,0 +1,1 @@
+ui_sources += files('calibrate.c', 'camera.c', 'survey.c')
