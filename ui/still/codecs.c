@@ -6,6 +6,7 @@
 #define JPEG_QUALITY "88"
 #define PNG_COMPRESSION "3"
 #define MAX_CAMERA_LENGTH 256
+#define PIECE 16384
 
 /* Keywords of PNG's text chunks. The last is ours, and ends in the version of what it holds: the
  * SHA-256 of the pixels, a space, and the raw planes in Base64. */
@@ -117,6 +118,32 @@ on_decoded (GdkPixbufLoader *loader, gint x, gint y, gint width, gint height, Pr
   progress->n_decoded += (gint64) width * height;
 }
 
+/* In pieces, as a loader that has given up still inflates all that it was given. Returns whether
+ * the picture is whole. That is judged before closing, when a loader makes up what is missing. */
+static gboolean
+feed (GdkPixbufLoader *loader, GBytes *bytes, const Progress *progress, GError **error)
+{
+  gsize size;
+  const guchar *data = g_bytes_get_data (bytes, &size);
+
+  for (gsize done = 0; done < size && !is_too_large (progress); done += PIECE) {
+    if (!gdk_pixbuf_loader_write (loader, data + done, MIN (PIECE, size - done), error))
+      return FALSE;
+  }
+
+  gboolean is_whole = progress->n_decoded >= (gint64) progress->width * progress->height;
+
+  return gdk_pixbuf_loader_close (loader, NULL) && is_whole;
+}
+
+/* An interlaced PNG covers its area long before its end. */
+static gboolean
+lacks_end (GBytes *bytes, const gchar *type)
+{
+  return g_str_equal (type, "png") &&
+      !memmem (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), "IEND", 4);
+}
+
 static GdkPixbuf *
 load (GBytes *bytes, const gchar *type, GError **error)
 {
@@ -129,8 +156,7 @@ load (GBytes *bytes, const gchar *type, GError **error)
   g_signal_connect (loader, "size-prepared", G_CALLBACK (on_size_known), &progress);
   g_signal_connect (loader, "area-updated", G_CALLBACK (on_decoded), &progress);
 
-  gboolean loaded = gdk_pixbuf_loader_write_bytes (loader, bytes, &cause) &&
-      gdk_pixbuf_loader_close (loader, &cause);
+  gboolean is_whole = feed (loader, bytes, &progress, &cause);
   GdkPixbuf *pixels = gdk_pixbuf_loader_get_pixbuf (loader);
 
   if (is_too_large (&progress))
@@ -139,8 +165,7 @@ load (GBytes *bytes, const gchar *type, GError **error)
         progress.width, progress.height, QM_STILL_MAX_MEGAPIXELS, QM_STILL_MAX_SIDE);
   if (cause)
     return qm_still_refuse (error, "it is damaged or cut short (%s)", cause->message);
-  /* Some loaders are content with the start of a file. */
-  if (!loaded || !pixels || progress.n_decoded < (gint64) progress.width * progress.height)
+  if (!is_whole || !pixels || lacks_end (bytes, type))
     return qm_still_refuse (error, "it is damaged or cut short");
   return g_object_ref (pixels);
 }
