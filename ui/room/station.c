@@ -89,6 +89,19 @@ qm_room_find_station (QmRoom *room, const gchar *name, GError **error)
   return NULL;
 }
 
+GPtrArray *
+qm_room_list_stations (QmRoom *room)
+{
+  QmRoll *roll = qm_room_get_roll (room);
+  GPtrArray *stations = g_ptr_array_new ();
+
+  for (guint i = 0; i < QM_MAX_STATIONS; i++) {
+    if (roll->stations[i])
+      g_ptr_array_add (stations, roll->stations[i]);
+  }
+  return stations;
+}
+
 gboolean
 qm_roll_run (QmRoll *roll, GstStructure *command, GError **error)
 {

@@ -27,6 +27,9 @@ void qm_station_free (QmStation *station);
 /* By name in any letter case. The error suggests a name. */
 QmStation *qm_room_find_station (QmRoom *room, const gchar *name, GError **error);
 
+/* The caller owns only the array. */
+GPtrArray *qm_room_list_stations (QmRoom *room);
+
 const gchar *qm_station_get_name (const QmStation *station);
 const QmStationState *qm_station_get_state (const QmStation *station);
 

@@ -5,9 +5,13 @@
 
 #include "ui/media/elements.h"
 #include "ui/room/stations/stations.h"
+#include "ui/room/stills/album.h"
+#include "ui/room/stills/stills.h"
+#include "ui/room/stills/view.h"
 
 #define BITS_PER_PIXEL 0.08
 #define CAMERA_PREFIX "camera:"
+#define STILL_PREFIX "still:"
 #define NO_SUCH_STATION G_MAXINT
 
 extern const QmFeature qm_views_feature;
@@ -32,8 +36,14 @@ qm_view_get_camera (const gchar *view)
   return g_str_has_prefix (view, CAMERA_PREFIX) ? view + strlen (CAMERA_PREFIX) : NULL;
 }
 
-static QmStation *
-find_visible_station (QmRoom *room, const gchar *name, GError **error)
+const gchar *
+qm_view_get_still (const gchar *view)
+{
+  return g_str_has_prefix (view, STILL_PREFIX) ? view + strlen (STILL_PREFIX) : NULL;
+}
+
+QmStation *
+qm_room_find_visible_station (QmRoom *room, const gchar *name, GError **error)
 {
   QmStation *station = qm_room_find_station (room, name, error);
   const QmSettings *section = qm_room_file_find (qm_room_get_file (room), "station", name);
@@ -50,16 +60,18 @@ find_visible_station (QmRoom *room, const gchar *name, GError **error)
 gboolean
 qm_room_check_view (QmRoom *room, const gchar *view, GError **error)
 {
-  const gchar *camera = qm_view_get_camera (view);
+  const gchar *camera = qm_view_get_camera (view), *still = qm_view_get_still (view);
 
-  return !camera || find_visible_station (room, camera, error);
+  if (still)
+    return qm_room_get_stills_folder (room, error) && qm_album_check_name (still, error);
+  return !camera || qm_room_find_visible_station (room, camera, error);
 }
 
 static void
 follow_camera (gpointer data, gpointer unused)
 {
   Mix *mix = data;
-  QmStation *station = find_visible_station (mix->room, mix->camera, NULL);
+  QmStation *station = qm_room_find_visible_station (mix->room, mix->camera, NULL);
   gint number = station ? (gint) qm_station_get_number (station) : NO_SUCH_STATION, shown;
 
   g_object_get (mix->pad, "station", &shown, NULL);
@@ -185,9 +197,12 @@ qm_room_watch (QmRoom *room, const gchar *view, const GstCaps *caps, GError **er
   g_autofree gchar *format = gst_caps_to_string (caps);
   g_autofree gchar *key = g_strjoin (" ", view, format, NULL);
   QmOutlet *known = g_hash_table_lookup (self->outlets, key);
+  const gchar *still = qm_view_get_still (view);
 
-  return known ? g_object_ref (known)
-               : remember_outlet (self, key, mix_new (room, view, caps, error));
+  if (known)
+    return g_object_ref (known);
+  return remember_outlet (
+      self, key, still ? qm_still_view_new (room, still, caps) : mix_new (room, view, caps, error));
 }
 
 QmOutlet *

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "ui/media/encoder.h"
-#include "ui/room/room.h"
+#include "ui/room/station.h"
 
 /* "room" follows the room's layout. A number shows that seat alone. */
 #define QM_VIEWS "room quad auto speaker sequence 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16"
@@ -18,6 +18,11 @@ gboolean qm_room_check_view (QmRoom *room, const gchar *view, GError **error);
 
 /* The station's name in "camera:NAME", or NULL for any other view. */
 const gchar *qm_view_get_camera (const gchar *view);
+/* The same for "still:NAME". */
+const gchar *qm_view_get_still (const gchar *view);
+
+/* Fails for a station that has neither joined nor is watched. */
+QmStation *qm_room_find_visible_station (QmRoom *room, const gchar *name, GError **error);
 
 /* @view is one of QM_SCREEN_VIEWS. @caps is raw video; what it leaves open is as quadmix has it.
  * All three functions return a reference. */
