@@ -18,6 +18,7 @@ typedef enum {
   QM_KEY_INTEGER,  /* from min to max */
   QM_KEY_NUMBER,   /* from min to max */
   QM_KEY_DURATION, /* seconds from min to max; written as 90, 500ms, 5min, 2h or 7d */
+  QM_KEY_BYTES,    /* from min to max; written as 500MB, 20GB or 1.5TiB */
   QM_KEY_SIZE,     /* WIDTHxHEIGHT, each even and from min to max */
   QM_KEY_CHOICE,   /* a choice that ends in ":" is followed by any name */
   QM_KEY_PATH,     /* made absolute */

@@ -82,6 +82,36 @@ parse_number (const QmKey *key, const gchar *lower, gchar **wanted)
   return NULL;
 }
 
+/* What one @unit is worth: "gb" and "g" are powers of 1000, and "gib" of 1024. 0 if it is none. */
+static gdouble
+bytes_in (const gchar *unit)
+{
+  static const gchar prefixes[] = "kmgt";
+  const gchar *prefix = *unit ? strchr (prefixes, *unit) : NULL;
+
+  if (!prefix)
+    return !*unit || is_among (unit, "b bytes");
+  if (!unit[1] || g_str_equal (unit + 1, "b"))
+    return pow (1000, prefix - prefixes + 1);
+  return g_str_equal (unit + 1, "ib") ? pow (1024, prefix - prefixes + 1) : 0;
+}
+
+static gchar *
+parse_bytes (const QmKey *key, const gchar *lower, gchar **wanted)
+{
+  g_autofree gchar *unit = NULL;
+  gdouble number = 0;
+
+  if (read_number (lower, &number, &unit) && bytes_in (unit) > 0) {
+    number *= bytes_in (unit);
+    if (number >= key->min && number <= key->max)
+      return g_strdup_printf ("%.0f", number);
+  }
+  *wanted = g_strdup_printf (
+      "a size from %.10gMB to %.10gTB, such as 500MB or 20GB", key->min / 1e6, key->max / 1e12);
+  return NULL;
+}
+
 static gchar *
 parse_boolean (const gchar *lower, gchar **wanted)
 {
@@ -202,6 +232,9 @@ qm_value_parse (const QmKey *key, const gchar *text, const gchar *folder, GError
       return parse_location (key, text, lower, folder);
     case QM_KEY_BOOLEAN:
       value = parse_boolean (lower, &wanted);
+      break;
+    case QM_KEY_BYTES:
+      value = parse_bytes (key, lower, &wanted);
       break;
     case QM_KEY_SIZE:
       value = parse_size (key, lower, &wanted);
