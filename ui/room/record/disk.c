@@ -36,16 +36,22 @@ fail (QmDiskFile *file, int cause)
   g_mutex_unlock (&file->lock);
 }
 
+int
+qm_disk_check_space (const gchar *folder)
+{
+  struct statvfs disk;
+
+  if (statvfs (folder, &disk) != 0)
+    return errno;
+  /* Some file systems do not tell their size. */
+  return disk.f_blocks > 0 && (guint64) disk.f_bavail * disk.f_frsize < MIN_FREE_BYTES ? ENOSPC : 0;
+}
+
 /* Returns an errno. Only the last folder is made: one missing above it may be an absent disk. */
 static int
 prepare_folder (const gchar *folder)
 {
-  struct statvfs disk;
-
-  if ((mkdir (folder, 0777) != 0 && errno != EEXIST) || statvfs (folder, &disk) != 0)
-    return errno;
-  /* Some file systems do not tell their size. */
-  return disk.f_blocks > 0 && (guint64) disk.f_bavail * disk.f_frsize < MIN_FREE_BYTES ? ENOSPC : 0;
+  return mkdir (folder, 0777) != 0 && errno != EEXIST ? errno : qm_disk_check_space (folder);
 }
 
 /* Returns an errno. O_EXCL follows no symbolic link, not even one that leads nowhere. */
@@ -121,9 +127,9 @@ look_after (gpointer data)
 {
   QmDiskFile *file = data;
   g_autofree gchar *folder = g_path_get_dirname (file->wanted);
-  int cause = prepare_folder (folder);
+  int cause = file->path ? 0 : prepare_folder (folder);
 
-  if (cause == 0)
+  if (cause == 0 && !file->path)
     cause = create (file);
   if (cause == 0) {
     flush_folder (folder);
@@ -141,8 +147,8 @@ look_after (gpointer data)
   return NULL;
 }
 
-QmDiskFile *
-qm_disk_file_new (const gchar *path)
+static QmDiskFile *
+start (const gchar *path, int descriptor)
 {
   QmDiskFile *file = g_atomic_rc_box_new0 (QmDiskFile);
 
@@ -150,10 +156,24 @@ qm_disk_file_new (const gchar *path)
   (void) signal (SIGXFSZ, SIG_IGN);
 
   file->wanted = g_strdup (path);
+  file->descriptor = descriptor;
+  file->path = descriptor >= 0 ? g_strdup (path) : NULL;
   g_mutex_init (&file->lock);
   g_cond_init (&file->changed);
   g_thread_unref (g_thread_new ("disk", look_after, qm_disk_file_ref (file)));
   return file;
+}
+
+QmDiskFile *
+qm_disk_file_new (const gchar *path)
+{
+  return start (path, -1);
+}
+
+QmDiskFile *
+qm_disk_file_adopt (const gchar *path, int descriptor)
+{
+  return start (path, descriptor);
 }
 
 QmDiskFile *

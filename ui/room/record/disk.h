@@ -6,8 +6,13 @@
 
 typedef struct _QmDiskFile QmDiskFile;
 
+/* 0 if the disk of @folder has room for a new file, or else an errno. Blocks. */
+int qm_disk_check_space (const gchar *folder);
+
 /* Makes @path, or the first free one with "-2", "-3", ... before its ending, and its folder. */
 QmDiskFile *qm_disk_file_new (const gchar *path);
+/* Takes over the empty file at @path, which is open as @descriptor. */
+QmDiskFile *qm_disk_file_adopt (const gchar *path, int descriptor);
 QmDiskFile *qm_disk_file_ref (QmDiskFile *file);
 void qm_disk_file_unref (QmDiskFile *file);
 

@@ -11,21 +11,21 @@
 #define MAX_BACKLOG_SECONDS 10
 
 #define SOURCE "appsrc format=time max-bytes=0 emit-signals=false"
-/* audiorate fills gaps, which MP4 cannot express and players would close up. */
-#define PIPELINE                                                                                   \
+#define PICTURE                                                                                    \
   "%s name=muxer ! fdsink name=file sync=false async=false enable-last-sample=false " SOURCE       \
-  " name=video ! h264parse ! muxer. " SOURCE " name=sound ! audiorate tolerance=5000000 ! "        \
-  "audioconvert ! %s ! muxer."
+  " name=video ! h264parse ! muxer. "
+/* audiorate fills gaps, which MP4 cannot express and players would close up. */
+#define SOUND SOURCE " name=sound ! audiorate tolerance=5000000 ! audioconvert ! %s ! muxer."
 
 struct _QmReel {
   gchar *wanted;
   QmDiskFile *file;
   QmBranch *branch; /* NULL when there is no more to write */
-  gboolean playing;
+  gboolean has_sound, playing;
   gchar *failure;
 
   GstCaps *caps; /* of the frames; NULL before the first */
-  GstClockTime origin, length, audio_delay;
+  GstClockTime origin, length, audio_delay, head_start;
 };
 
 static void
@@ -63,17 +63,20 @@ close_file (gpointer file)
   qm_disk_file_unref (file);
 }
 
-QmReel *
-qm_reel_new (const gchar *path)
+static QmReel *
+reel_new (const gchar *path, QmDiskFile *file, gboolean has_sound)
 {
   QmReel *reel = g_new0 (QmReel, 1);
   g_autoptr (GError) error = NULL;
   const QmRecordingFormat *format = qm_recording_find_format (path, TRUE, NULL);
-  GstElement *pipeline = qm_elements_parse (&error, PIPELINE, format->muxer, format->audio_encoder);
+  GstElement *pipeline = has_sound
+      ? qm_elements_parse (&error, PICTURE SOUND, format->muxer, format->audio_encoder)
+      : qm_elements_parse (&error, PICTURE, format->muxer);
 
   reel->wanted = g_strdup (path);
   reel->audio_delay = format->audio_delay;
-  reel->file = qm_disk_file_new (path);
+  reel->has_sound = has_sound;
+  reel->file = file;
   if (!pipeline) {
     fail (reel, error->message);
     qm_disk_file_close (reel->file);
@@ -84,6 +87,25 @@ qm_reel_new (const gchar *path)
   reel->branch = qm_branch_new (pipeline, on_message, reel);
   g_object_set_data_full (G_OBJECT (qm_branch_get_child (reel->branch, "file")), "quadmeet-file",
       qm_disk_file_ref (reel->file), close_file);
+  return reel;
+}
+
+QmReel *
+qm_reel_new (const gchar *path)
+{
+  return reel_new (path, qm_disk_file_new (path), TRUE);
+}
+
+QmReel *
+qm_reel_new_silent (
+    const gchar *path, int descriptor, const gchar *comment, GstClockTime head_start)
+{
+  QmReel *reel = reel_new (path, qm_disk_file_adopt (path, descriptor), FALSE);
+
+  reel->head_start = head_start;
+  if (reel->branch)
+    gst_tag_setter_add_tags (GST_TAG_SETTER (qm_branch_get_child (reel->branch, "muxer")),
+        GST_TAG_MERGE_REPLACE, GST_TAG_COMMENT, comment, NULL);
   return reel;
 }
 
@@ -128,7 +150,7 @@ has_stalled (QmReel *reel)
   gst_structure_get_fraction (
       gst_caps_get_structure (reel->caps, 0), "framerate", &frames, &seconds);
   return gst_app_src_get_current_level_buffers (get_source (reel, "video")) * seconds >
-      (guint64) MAX_BACKLOG_SECONDS * frames;
+      (MAX_BACKLOG_SECONDS + reel->head_start / GST_SECOND) * frames;
 }
 
 void
@@ -172,10 +194,10 @@ qm_reel_end (QmReel *reel)
 {
   if (!reel->caps)
     g_clear_pointer (&reel->branch, qm_branch_free);
-  if (reel->branch) {
+  if (reel->branch)
     gst_app_src_end_of_stream (get_source (reel, "video"));
+  if (reel->branch && reel->has_sound)
     gst_app_src_end_of_stream (get_source (reel, "sound"));
-  }
 }
 
 gboolean

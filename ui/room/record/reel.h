@@ -8,6 +8,10 @@
 typedef struct _QmReel QmReel;
 
 QmReel *qm_reel_new (const gchar *path);
+/* One without sound, in the empty file at @path, whose @descriptor it takes. @comment goes into the
+ * file's header. @head_start is how much of the past it may be given at once. */
+QmReel *qm_reel_new_silent (
+    const gchar *path, int descriptor, const gchar *comment, GstClockTime head_start);
 /* Leaves the file as it is, if that is not closed yet. */
 void qm_reel_free (QmReel *reel);
 
