@@ -12,6 +12,8 @@
 #include "ui/room/events.h"
 #include "ui/room/room.h"
 
+#define USAGE_WIDTH 26
+
 static gchar *
 usage_of (const QmRoomCommand *command)
 {
@@ -35,7 +37,10 @@ list_commands (void)
     for (const QmRoomCommand *command = (*feature)->commands; command && command->name; command++) {
       g_autofree gchar *usage = usage_of (command);
 
-      g_string_append_printf (list, "\n  %-26s %s", usage, command->summary);
+      if (strlen (usage) > USAGE_WIDTH)
+        g_string_append_printf (list, "\n  %s\n  %*s %s", usage, USAGE_WIDTH, "", command->summary);
+      else
+        g_string_append_printf (list, "\n  %-*s %s", USAGE_WIDTH, usage, command->summary);
     }
   }
   return g_string_free (list, FALSE);
@@ -152,6 +157,22 @@ ask (const gchar *path, JsonObject *request, GError **error)
   return NULL;
 }
 
+/* What only a program needs of the archive's entries would make each row wrap. */
+static void
+narrow_entries (JsonObject *reply)
+{
+  JsonNode *node = json_object_get_member (reply, "entries");
+  JsonArray *rows = node && JSON_NODE_HOLDS_ARRAY (node) ? json_node_get_array (node) : NULL;
+
+  for (guint i = 0; rows && i < json_array_get_length (rows); i++) {
+    JsonObject *row = json_array_get_object_element (rows, i);
+
+    json_object_remove_member (row, "id");
+    json_object_remove_member (row, "lead");
+    json_object_remove_member (row, "thumbnail");
+  }
+}
+
 gboolean
 qm_command_ctl (GStrv *args, GError **error)
 {
@@ -183,9 +204,11 @@ qm_command_ctl (GStrv *args, GError **error)
   const gchar *refusal = json_object_get_string_member_with_default (reply, "error", NULL);
   g_autofree gchar *text = as_json ? qm_json_to_text (reply) : NULL;
 
-  if (as_json)
+  if (as_json) {
     printf ("%s\n", text);
-  else if (!refusal)
+  } else if (!refusal) {
+    narrow_entries (reply);
     qm_status_print (reply);
+  }
   return !refusal || qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "%s", refusal);
 }

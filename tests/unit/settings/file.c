@@ -107,6 +107,24 @@ test_any_spelling_reads_the_same (void)
 }
 
 static void
+test_bytes_have_units (void)
+{
+  static const gchar *const sizes[][2] = { { "500MB", "500000000" }, { "20 gb", "20000000000" },
+    { "1,5T", "1500000000000" }, { "2GiB", "2147483648" }, { "3000000", "3000000" } };
+
+  for (guint i = 0; i < G_N_ELEMENTS (sizes); i++) {
+    g_autofree gchar *file = g_strdup_printf ("[archive]\nkeep-size=%s\n", sizes[i][0]);
+    g_autofree gchar *read = g_strdup_printf ("keep-size=%s\n", sizes[i][1]);
+    g_auto (Reading) reading = read_bytes (file, -1);
+
+    g_assert_nonnull (strstr (reading.text, read));
+  }
+  assert_problems ("[archive]\nkeep-size=20\n", "*2: *from 1MB to 1000TB, such as 500MB or 20GB");
+  assert_problems ("[archive]\nkeep-size=80%\n", "*2: *such as 500MB or 20GB");
+  assert_problems ("[archive]\nkeep-size=1,000MB\n", "*2: *such as 500MB or 20GB");
+}
+
+static void
 test_only_an_empty_code_opens_the_room (void)
 {
   assert_reads ("[room]\ncode=\n", "[room]\ncode=\n");
@@ -175,5 +193,6 @@ main (int argc, char **argv)
   g_test_add_func (
       "/file/mistakes-name-the-line-and-the-fix", test_mistakes_name_the_line_and_the_fix);
   g_test_add_func ("/file/what-is-not-text-is-refused", test_what_is_not_text_is_refused);
+  g_test_add_func ("/file/bytes-have-units", test_bytes_have_units);
   return g_test_run ();
 }
