@@ -79,6 +79,10 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
   GST_OBJECT_UNLOCK (pad);
+
+  /* A borrowed property keeps its owner's flags. */
+  if (pspec->flags & G_PARAM_EXPLICIT_NOTIFY)
+    g_object_notify (object, pspec->name);
 }
 
 static void
