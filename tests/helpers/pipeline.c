@@ -51,7 +51,7 @@ test_pipeline_play (TestPipeline *pipeline)
 {
   if (gst_element_set_state (pipeline, GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE)
     return;
-  fail_on_error (gst_bus_pop_filtered (GST_ELEMENT_BUS (pipeline), GST_MESSAGE_ERROR));
+  test_pipeline_assert_no_error (pipeline);
   g_error ("The pipeline does not start");
 }
 
@@ -103,6 +103,12 @@ test_pipeline_run (TestPipeline *pipeline, const gchar *name)
   return messages;
 }
 
+void
+test_pipeline_assert_no_error (TestPipeline *pipeline)
+{
+  fail_on_error (gst_bus_pop_filtered (GST_ELEMENT_BUS (pipeline), GST_MESSAGE_ERROR));
+}
+
 GstSample *
 test_pipeline_pull (TestPipeline *pipeline, const gchar *sink)
 {
@@ -110,7 +116,7 @@ test_pipeline_pull (TestPipeline *pipeline, const gchar *sink)
   GstSample *sample = gst_app_sink_try_pull_sample (appsink, TEST_PATIENCE);
 
   if (!sample && !gst_app_sink_is_eos (appsink)) {
-    fail_on_error (gst_bus_pop_filtered (GST_ELEMENT_BUS (pipeline), GST_MESSAGE_ERROR));
+    test_pipeline_assert_no_error (pipeline);
     g_error ("Nothing reaches %s", sink);
   }
   return sample;

@@ -31,6 +31,8 @@ GstStructure *test_pipeline_next_message (TestPipeline *pipeline, const gchar *n
 /* Plays to the end, and returns the GstStructure of each element message called @name. */
 GPtrArray *test_pipeline_run (TestPipeline *pipeline, const gchar *name);
 
+void test_pipeline_assert_no_error (TestPipeline *pipeline);
+
 /* The next sample of the appsink called @sink, or NULL at the end of the stream. */
 GstSample *test_pipeline_pull (TestPipeline *pipeline, const gchar *sink);
 

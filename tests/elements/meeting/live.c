@@ -255,7 +255,7 @@ test_200_joins_and_leaves (void)
   }
   test_wait_for_stations (pipeline, "video", "....");
   g_assert_cmpint (meeting->numchildren, ==, n_children);
-  g_assert_null (gst_bus_pop_filtered (GST_ELEMENT_BUS (pipeline), GST_MESSAGE_ERROR));
+  test_pipeline_assert_no_error (pipeline);
 }
 
 int
