@@ -68,6 +68,7 @@ trace_patch (Survey *survey, gint first_x, gint first_y)
 {
   static const gint steps[][2] = { { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 } };
   QmChangeScratch *scratch = survey->scratch;
+  gint sign = scratch->unexplained.marks[first_y][first_x] > 0 ? 1 : -1;
   gint size = 1, outline = 0, new_outline = 0;
 
   scratch->patch[0].x = first_x;
@@ -76,12 +77,13 @@ trace_patch (Survey *survey, gint first_x, gint first_y)
   for (gint i = 0; i < size; i++) {
     gint x = scratch->patch[i].x, y = scratch->patch[i].y;
 
+#pragma GCC unroll 4
     for (guint j = 0; j < G_N_ELEMENTS (steps); j++) {
       gint next_x = x + steps[j][0], next_y = y + steps[j][1];
 
       if (!is_sample (next_x, next_y))
         continue;
-      if (scratch->unexplained.marks[next_y][next_x] * scratch->unexplained.marks[y][x] <= 0) {
+      if (scratch->unexplained.marks[next_y][next_x] * sign <= 0) {
         outline++;
         new_outline += is_new_outline (survey, x, y, steps[j][0], steps[j][1]);
       } else if (!scratch->seen[next_y][next_x]) {

@@ -93,5 +93,5 @@ qm_cover_look (QmCover *cover, const QmSketch *sketch, const QmMask *mask, gint6
 
   if (!faded && view.detail >= MIN_DETAIL)
     learn (cover, relief,
-        (gfloat) elapsed / (view.detail > view.scene_detail ? LEARNING : FORGETTING));
+        (gfloat) elapsed / (gfloat) (view.detail > view.scene_detail ? LEARNING : FORGETTING));
 }

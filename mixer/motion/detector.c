@@ -20,6 +20,7 @@ struct _QmMotionDetector {
   gint n_memories, newest;
 
   gint64 looked_at, moved_at;
+  gint64 steady_at;    /* when a search last found no shift */
   gboolean suspicious; /* the last look was over the area */
   QmMotionVerdict verdict;
   QmCover cover;
@@ -71,6 +72,12 @@ recall (const QmMotionDetector *self, gint64 time)
   return &best->sketch;
 }
 
+static gdouble
+to_per_cent (gint samples)
+{
+  return 100.0 * samples / QM_SKETCH_SAMPLES;
+}
+
 /* A pet that runs changes twice its size, so what moved is counted once. That would also halve
  * somebody who creeps, who is therefore measured over twice the time as well. */
 static gdouble
@@ -82,12 +89,26 @@ measure_area (QmMotionDetector *self, const QmMotionRule *rule, const QmSketch *
       qm_change_measure (recent, sketch, &rule->mask, rule->threshold, &self->scratch);
   gint samples = change.moved;
 
-  if (change.moved < change.changed && older != recent) {
+  if (change.moved < change.changed && to_per_cent (change.moved) <= rule->area &&
+      older != recent) {
     QmChange slow = qm_change_measure (older, sketch, &rule->mask, rule->threshold, &self->scratch);
 
     samples = CLAMP (slow.moved, change.moved, change.changed);
   }
-  return 100.0 * samples / QM_SKETCH_SAMPLES;
+  return to_per_cent (samples);
+}
+
+/* The search is dear, so it is made less often once it can no longer prevent an alarm. */
+static gboolean
+has_camera_moved (
+    QmMotionDetector *self, const QmMotionRule *rule, const QmSketch *sketch, gint64 time)
+{
+  if (self->verdict.moving && time - self->steady_at < LINGER / 2)
+    return FALSE;
+  if (qm_shift_is_global (recall (self, time - rule->interval), sketch))
+    return TRUE;
+  self->steady_at = time;
+  return FALSE;
 }
 
 static void
@@ -97,7 +118,7 @@ judge (QmMotionDetector *self, const QmMotionRule *rule, const QmSketch *sketch,
   /* One damaged picture is not motion, unless there are too few pictures to wait for another. */
   gboolean confirmed = self->suspicious || time - self->looked_at > rule->interval / 2;
 
-  if (area > rule->area && qm_shift_is_global (recall (self, time - rule->interval), sketch)) {
+  if (area > rule->area && has_camera_moved (self, rule, sketch, time)) {
     self->n_memories = 0;
     area = 0;
   }

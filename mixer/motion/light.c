@@ -14,8 +14,9 @@
 #define MIN_CONTRAST (1.0F / 3)
 /* Beyond this gain the threshold rises, as the noise of the darker picture is amplified. */
 #define MAX_QUIET_GAIN 4
-/* Levels this near to black or white may have been clipped. */
-#define CLIP_MARGIN 6
+/* Levels at or beyond these may have been clipped. */
+#define BLACK 6
+#define WHITE 249
 /* A smaller change of level is no change of light. */
 #define LIGHT_STEP 16
 #define N_DIRECTIONS 8
@@ -31,6 +32,11 @@ typedef struct {
   QmMask witnesses; /* those among others like them, and not reversed */
   Light light;      /* of the whole scene */
 } Pair;
+
+typedef struct {
+  guint8 before[QM_CELL_SAMPLES], after[QM_CELL_SAMPLES];
+  gint16 misses[QM_CELL_SAMPLES];
+} Cell;
 
 static const gint directions[N_DIRECTIONS][2] = { { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 },
   { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } };
@@ -170,7 +176,7 @@ find_scene_light (Pair *pair)
 
   pair->light = (Light){ 1, after - before };
   return abs (after - before) < LIGHT_STEP ||
-      (MIN (before, after) >= QM_DARK_LEVEL && MAX (before, after) < 255 - CLIP_MARGIN);
+      (MIN (before, after) >= QM_DARK_LEVEL && MAX (before, after) < WHITE);
 }
 
 static gint
@@ -181,20 +187,22 @@ shine (Light light, gint level)
   return CLAMP (lit, 0, 255);
 }
 
-/* How far @light is from turning @before into @after. */
-static gint
-find_miss (Light light, gint before, gint after)
+/* Lowers each miss to how far @light is from explaining the sample. Without branches, so that the
+ * compiler takes many samples at once. */
+static void
+try_light (Light light, Cell *cell)
 {
-  gint expected = shine (light, before);
+  for (gint i = 0; i < QM_CELL_SAMPLES; i++) {
+    gint16 before = cell->before[i], after = cell->after[i], expected = shine (light, before);
+    gint16 rise = expected - before, over = after - expected, under = -over;
+    /* A clipped level stands for any beyond it. */
+    gint16 clipped =
+        ((rise > LIGHT_STEP) & ((after >= WHITE) | ((before <= BLACK) & (under > 0)))) |
+        ((rise < -LIGHT_STEP) & ((after <= BLACK) | ((before >= WHITE) & (over > 0))));
+    gint16 miss = MAX (over, under) * (1 - clipped);
 
-  /* A clipped level stands for any beyond it. */
-  if (expected > before + LIGHT_STEP &&
-      (after >= 255 - CLIP_MARGIN || (before <= CLIP_MARGIN && after < expected)))
-    return 0;
-  if (expected < before - LIGHT_STEP &&
-      (after <= CLIP_MARGIN || (before >= 255 - CLIP_MARGIN && after > expected)))
-    return 0;
-  return abs (after - expected);
+    cell->misses[i] = MIN (cell->misses[i], miss);
+  }
 }
 
 /* The light on the nearest witness in each direction. A lamp multiplies what it falls on. */
@@ -217,29 +225,45 @@ find_near_lights (const Pair *pair, gint column, gint row, Light *lights)
 }
 
 static gboolean
+has_excess (const QmUnexplained *found, gint left, gint top)
+{
+  gint16 least = 0, most = 0;
+
+  for (gint y = top; y < top + QM_CELL_SIZE; y++) {
+    for (gint i = 0; i < QM_CELL_SIZE; i++) {
+      least = MIN (least, found->excess[y][left + i]);
+      most = MAX (most, found->excess[y][left + i]);
+    }
+  }
+  return MAX (most, -least) > found->threshold / 2;
+}
+
+static gboolean
 mark_cell (const Pair *pair, gint column, gint row, QmUnexplained *found)
 {
+  gint left = column * QM_CELL_SIZE, top = row * QM_CELL_SIZE;
+  gint threshold = found->threshold, half = threshold / 2;
   Light lights[1 + N_DIRECTIONS] = { pair->light };
-  gint n_lights = 0;
   gboolean any = FALSE;
+  Cell cell;
 
-  for (gint y = row * QM_CELL_SIZE; y < (row + 1) * QM_CELL_SIZE; y++) {
-    for (gint x = column * QM_CELL_SIZE; x < (column + 1) * QM_CELL_SIZE; x++) {
-      gint before = pair->before->levels[y][x], after = pair->after->levels[y][x];
-      gint miss = abs (found->excess[y][x]), half = found->threshold / 2;
+  if (!has_excess (found, left, top))
+    return FALSE;
+  for (gint y = 0; y < QM_CELL_SIZE; y++) {
+    memcpy (&cell.before[y * QM_CELL_SIZE], &pair->before->levels[top + y][left], QM_CELL_SIZE);
+    memcpy (&cell.after[y * QM_CELL_SIZE], &pair->after->levels[top + y][left], QM_CELL_SIZE);
+  }
+  for (gint i = 0; i < QM_CELL_SAMPLES; i++)
+    cell.misses[i] = G_MAXINT16;
+  for (gint i = find_near_lights (pair, column, row, lights + 1); i >= 0; i--)
+    try_light (lights[i], &cell);
 
-      if (miss <= half)
-        continue;
-      if (n_lights == 0)
-        n_lights = 1 + find_near_lights (pair, column, row, lights + 1);
-      for (gint i = 0; i < n_lights && miss > half; i++) {
-        gint other = find_miss (lights[i], before, after);
+  for (gint y = 0; y < QM_CELL_SIZE; y++) {
+    for (gint x = 0; x < QM_CELL_SIZE; x++) {
+      gint miss = cell.misses[y * QM_CELL_SIZE + x], mark = (miss > half) + (miss > threshold);
 
-        miss = MIN (miss, other);
-      }
-      found->marks[y][x] =
-          ((miss > half) + (miss > found->threshold)) * (found->excess[y][x] > 0 ? 1 : -1);
-      any |= miss > found->threshold;
+      found->marks[top + y][left + x] = found->excess[top + y][left + x] > 0 ? mark : -mark;
+      any |= miss > threshold;
     }
   }
   return any;

@@ -64,7 +64,7 @@ find_cells (gdouble start, gdouble length, gint n, gint *first, gint *end)
   if (start < 0 || start >= 100 || length <= 0 || (start + length) * n / 100 > n + SLACK)
     return FALSE;
   *first = MIN ((gint) (start * n / 100 + SLACK), n - 1);
-  *end = CLAMP ((gint) ceil ((start + length) * n / 100 - SLACK), *first + 1, n);
+  *end = MAX ((gint) ceil ((start + length) * n / 100 - SLACK), *first + 1);
   return TRUE;
 }
 
@@ -81,8 +81,8 @@ parse_rectangles (QmMask *mask, const gchar *text, GError **error)
     if (!find_cells (numbers[0], numbers[2], QM_MASK_COLUMNS, &left, &right) ||
         !find_cells (numbers[1], numbers[3], QM_MASK_ROWS, &top, &bottom))
       return refuse (error, "a rectangle of the mask is empty or reaches outside the picture");
-    for (gint row = top; row < bottom; row++) {
-      for (gint column = left; column < right; column++)
+    for (gint row = top; row < MIN (bottom, QM_MASK_ROWS); row++) {
+      for (gint column = left; column < MIN (right, QM_MASK_COLUMNS); column++)
         qm_mask_add (mask, column, row);
     }
   }

@@ -2,9 +2,9 @@
  * Figures are per cent of a core, from CPU time.
  *
  * quadmotion's detection is the time between its pads, and decoding is the rest of the process.
- * motion decodes on one thread and detects on another, which also copies pictures about. So its
- * detection is what that thread takes beyond a run with detection paused. It has its own defaults,
- * and writes nothing. It judges every frame at full size, and drops frames on a busy machine. */
+ * motion decodes on one thread and detects on another, which has other chores too: the row with
+ * detection paused shows how much of that thread is left without it. motion has its own defaults,
+ * and writes nothing. It works at full size, and drops frames on a busy machine. */
 
 #include <gio/gio.h>
 #include <signal.h>
@@ -96,7 +96,7 @@ read_threads (GSubprocess *peer)
 }
 
 static Cost
-run_peer (const gchar *folder, const gchar *clip, gboolean paused)
+measure_peer (const gchar *folder, const gchar *clip, gboolean paused)
 {
   g_autofree gchar *path = g_build_filename (folder, "motion.conf", NULL);
   g_autofree gchar *config = g_strdup_printf (
@@ -123,14 +123,6 @@ run_peer (const gchar *folder, const gchar *clip, gboolean paused)
   g_assert_cmpfloat (after.detecting, >, before.detecting);
   return (Cost){ 100 * (after.detecting - before.detecting) / PEER_SECONDS,
     100 * (after.other - before.other) / PEER_SECONDS };
-}
-
-static Cost
-measure_peer (const gchar *folder, const gchar *clip)
-{
-  Cost on = run_peer (folder, clip, FALSE), paused = run_peer (folder, clip, TRUE);
-
-  return (Cost){ on.detecting - paused.detecting, on.other + paused.detecting };
 }
 
 static gchar *
@@ -166,14 +158,16 @@ main (int argc, char **argv)
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree gchar *peer = g_find_program_in_path ("motion");
 
-  g_print ("%-6s %-18s %9s %12s\n", "clip", "% of a core", "detecting", "all the rest");
+  g_print ("%-6s %-18s %9s %12s\n", "clip", "% of a core", "detecting", "decoding");
   for (guint i = 0; i < G_N_ELEMENTS (clips); i++) {
     g_autofree gchar *clip = make_clip (folder, clips[i][0], clips[i][1]);
 
     print_row (clips[i][0], "quadmotion", measure_element (clip, "I420"));
     print_row (clips[i][0], "quadmotion, BGRx", measure_element (clip, "BGRx"));
-    if (peer)
-      print_row (clips[i][0], "motion", measure_peer (folder, clip));
+    if (peer) {
+      print_row (clips[i][0], "motion", measure_peer (folder, clip, FALSE));
+      print_row (clips[i][0], "motion, paused", measure_peer (folder, clip, TRUE));
+    }
   }
   if (!peer)
     g_print ("The peer was skipped. To compare, install the Debian package \"motion\".\n");
