@@ -1,6 +1,7 @@
 /* The alarm in the real program. A mask over the whole picture switches the motion off and on. */
 
 #include "tests/helpers/room.h"
+#include "tests/unit/pan/terminal.h"
 
 #define CAMERA(pattern)                                                                            \
   "audio=none\nmotion=yes\nvideo=pipeline:videotestsrc is-live=true " pattern                      \
@@ -90,6 +91,23 @@ test_lost_camera_raises_it_and_kill_does_not_clear_it (Desk *desk)
 }
 
 static void
+test_own_pan_is_no_motion (Desk *desk)
+{
+  g_auto (Terminal) line = terminal_plug (desk->folder, "tty");
+
+  room_start (desk, PATIENT HALL "pan=pelco-d:tty\npan-timeout=600\n");
+  room_await (desk, "{'event':'motion','on':true}");
+  room_do (desk, "pan Hall left");
+  room_await (desk, "{'event':'motion','on':false}");
+  assert_reply (desk, "arm 0", "state", "'armed'");
+  assert_reply (desk, "status", "alarm", "{'state':'armed'*'held':true*");
+  room_do (desk, "pan Hall stop");
+  room_await (desk, "{'event':'pan','moving':false}");
+  room_await (desk, "{'event':'alarm','cause':'motion'}");
+  room_stop (desk);
+}
+
+static void
 test_later_change_wins (Desk *desk)
 {
   room_start (desk, YARD "motion-area=5\n");
@@ -159,6 +177,7 @@ main (int argc, char **argv)
   desk_add_test ("/alarm/motion-raises-it-until-cleared", test_motion_raises_it_until_cleared);
   desk_add_test ("/alarm/lost-camera-raises-it-and-kill-does-not-clear-it",
       test_lost_camera_raises_it_and_kill_does_not_clear_it);
+  desk_add_test ("/alarm/own-pan-is-no-motion", test_own_pan_is_no_motion);
   desk_add_test ("/alarm/later-change-wins", test_later_change_wins);
   desk_add_test ("/alarm/newer-state-is-reported-and-kept", test_newer_state_is_reported_and_kept);
   desk_add_test ("/alarm/failing-disk-does-not-stop-it", test_failing_disk_does_not_stop_it);

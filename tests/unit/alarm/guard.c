@@ -3,8 +3,8 @@
 #include <glib/gstdio.h>
 
 #include "tests/helpers/pipeline.h"
-#include "ui/room/alarm/keeper.h"
 #include "ui/room/alarm/memory.h"
+#include "ui/room/alarm/state-file.h"
 #include "ui/room/alarm/tuning.h"
 
 #define SECONDS(n) ((n) *G_TIME_SPAN_SECOND)
@@ -62,8 +62,8 @@ armed_guard_new (gint entry_delay)
 static void
 pass_by (QmGuard *guard, const gchar *station, gint second)
 {
-  qm_guard_sense (guard, station, QM_CAUSE_MOTION, TRUE, SECONDS (second));
-  qm_guard_sense (guard, station, QM_CAUSE_MOTION, FALSE, SECONDS (second));
+  qm_guard_sense (guard, station, QM_ALARM_MOTION, TRUE, SECONDS (second));
+  qm_guard_sense (guard, station, QM_ALARM_MOTION, FALSE, SECONDS (second));
 }
 
 static QmGuard *
@@ -94,9 +94,10 @@ test_owner_may_leave (void)
 static void
 test_what_outlasts_the_exit_delay_counts (void)
 {
-  for (QmCause cause = 0; cause < QM_N_CAUSES; cause++) {
+  for (QmAlarmCause cause = 0; cause < QM_ALARM_N_CAUSES; cause++) {
     g_autoptr (QmGuard) guard = guard_new (0, SECONDS (1000));
-    g_autofree gchar *expected = g_strconcat ("armed; alarm Yard ", qm_cause_names[cause], NULL);
+    g_autofree gchar *expected =
+        g_strconcat ("armed; alarm Yard ", qm_alarm_cause_names[cause], NULL);
 
     qm_guard_sense (guard, "Yard", cause, TRUE, SECONDS (1));
     qm_guard_arm (guard, SECONDS (30), SECONDS (2));
@@ -143,16 +144,16 @@ test_clearing_accepts_a_dead_camera_but_no_motion (void)
 {
   g_autoptr (QmGuard) guard = armed_guard_new (0);
 
-  qm_guard_sense (guard, "Yard", QM_CAUSE_LOST, TRUE, SECONDS (2));
-  qm_guard_sense (guard, "Hall", QM_CAUSE_MOTION, TRUE, SECONDS (2));
+  qm_guard_sense (guard, "Yard", QM_ALARM_LOST, TRUE, SECONDS (2));
+  qm_guard_sense (guard, "Hall", QM_ALARM_MOTION, TRUE, SECONDS (2));
   qm_guard_clear (guard, SECONDS (3));
   assert_events (guard, "alarm Yard lost; alarm Hall motion; cleared; alarm Hall motion");
 
-  qm_guard_sense (guard, "Yard", QM_CAUSE_LOST, FALSE, SECONDS (4));
-  qm_guard_sense (guard, "Yard", QM_CAUSE_LOST, TRUE, SECONDS (5));
+  qm_guard_sense (guard, "Yard", QM_ALARM_LOST, FALSE, SECONDS (4));
+  qm_guard_sense (guard, "Yard", QM_ALARM_LOST, TRUE, SECONDS (5));
   assert_events (guard, "alarm Yard lost");
 
-  qm_guard_sense (guard, "Hall", QM_CAUSE_MOTION, FALSE, SECONDS (6));
+  qm_guard_sense (guard, "Hall", QM_ALARM_MOTION, FALSE, SECONDS (6));
   qm_guard_clear (guard, SECONDS (7));
   qm_guard_disarm (guard);
   qm_guard_arm (guard, 0, SECONDS (8));
@@ -190,7 +191,7 @@ test_covering_ends_the_entry_delay (void)
   g_autoptr (QmGuard) guard = armed_guard_new (20);
 
   pass_by (guard, "Hall", 10);
-  qm_guard_sense (guard, "Hall", QM_CAUSE_COVERED, TRUE, SECONDS (11));
+  qm_guard_sense (guard, "Hall", QM_ALARM_COVERED, TRUE, SECONDS (11));
   assert_events (guard, "entry Hall motion; alarm Hall covered");
 }
 
@@ -200,7 +201,7 @@ test_restart_gives_cameras_time (void)
   g_autoptr (QmGuard) before = armed_guard_new (0);
   g_autoptr (QmGuard) guard = restart (before, 0);
 
-  qm_guard_sense (guard, "Yard", QM_CAUSE_LOST, TRUE, SECONDS (105));
+  qm_guard_sense (guard, "Yard", QM_ALARM_LOST, TRUE, SECONDS (105));
   pass_by (guard, "Hall", 129);
   assert_events (guard, "armed again; alarm Hall motion");
   qm_guard_advance (guard, SECONDS (130));
@@ -267,22 +268,22 @@ test_state_is_saved_once_the_disk_is_back (void)
   g_autofree gchar *obstacle = g_build_filename (folder, "state", NULL);
   g_autofree gchar *path = g_build_filename (obstacle, "alarm.json", NULL);
   g_autofree gchar *problem = NULL, *text = NULL;
-  QmKeeper *keeper = qm_keeper_new (path, "");
+  QmStateFile *file = qm_state_file_new (path, "");
 
   g_assert_true (g_file_set_contents (obstacle, "", 0, NULL));
-  qm_keeper_keep (keeper, "first");
-  while (!(problem = qm_keeper_get_problem (keeper)))
+  qm_state_file_keep (file, "first");
+  while (!(problem = qm_state_file_get_problem (file)))
     g_usleep (1000);
-  qm_keeper_keep (keeper, "second");
-  g_assert_false (qm_keeper_is_saved (keeper));
+  qm_state_file_keep (file, "second");
+  g_assert_false (qm_state_file_is_saved (file));
 
   g_assert_no_errno (g_unlink (obstacle));
-  while (!qm_keeper_is_saved (keeper))
+  while (!qm_state_file_is_saved (file))
     g_usleep (10000);
-  g_assert_null (qm_keeper_get_problem (keeper));
+  g_assert_null (qm_state_file_get_problem (file));
   g_assert_true (g_file_get_contents (path, &text, NULL, NULL));
   g_assert_cmpstr (text, ==, "second");
-  qm_keeper_free (keeper);
+  qm_state_file_free (file);
 }
 
 int

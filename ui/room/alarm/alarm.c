@@ -109,7 +109,7 @@ on_deadline (gpointer data)
 static void
 report_saving (QmAlarm *self)
 {
-  g_autofree gchar *problem = qm_keeper_get_problem (self->keeper);
+  g_autofree gchar *problem = qm_state_file_get_problem (self->state_file);
   g_autofree gchar *reason =
       problem ? g_strconcat ("a restart would lose the alarm's state: ", problem, NULL) : NULL;
 
@@ -137,7 +137,7 @@ on_tick (gpointer data)
 void
 qm_alarm_settle (QmAlarm *self)
 {
-  if (!self->is_running || !self->keeper)
+  if (!self->is_running || !self->state_file)
     return;
 
   g_autofree gchar *text = qm_alarm_memory_to_text (self->guard, self->tuning);
@@ -145,7 +145,7 @@ qm_alarm_settle (QmAlarm *self)
   GstStructure *event;
 
   /* First, so that whatever has been announced is on the disk. */
-  qm_keeper_keep (self->keeper, text);
+  qm_state_file_keep (self->state_file, text);
 
   g_clear_handle_id (&self->deadline, g_source_remove);
   if (deadline)
@@ -162,15 +162,15 @@ qm_alarm_settle (QmAlarm *self)
 /* Cameras */
 
 static void
-announce_sensed (QmAlarm *self, const gchar *station, QmCause cause, gboolean on)
+announce_sensed (QmAlarm *self, const gchar *station, QmAlarmCause cause, gboolean on)
 {
   qm_room_announce (self->room,
-      gst_structure_new (qm_cause_names[cause], "station", G_TYPE_STRING, station, "on",
+      gst_structure_new (qm_alarm_cause_names[cause], "station", G_TYPE_STRING, station, "on",
           G_TYPE_BOOLEAN, on, NULL));
 }
 
 static void
-on_sensed (const gchar *station, QmCause cause, gboolean on, gpointer data)
+on_sensed (const gchar *station, QmAlarmCause cause, gboolean on, gpointer data)
 {
   QmAlarm *self = data;
 
@@ -229,8 +229,8 @@ remove_camera (QmAlarm *self, guint index)
   QmAlarmCamera *camera = g_ptr_array_steal_index (self->cameras, index);
   const gchar *name = qm_sensor_get_station (camera->sensor);
 
-  if (qm_guard_senses (self->guard, name, QM_CAUSE_MOTION))
-    announce_sensed (self, name, QM_CAUSE_MOTION, FALSE);
+  if (qm_guard_senses (self->guard, name, QM_ALARM_MOTION))
+    announce_sensed (self, name, QM_ALARM_MOTION, FALSE);
   qm_guard_remove (self->guard, name);
   camera_free (camera);
 }
@@ -273,7 +273,7 @@ recall (QmAlarm *self)
       !(g_file_get_contents (path, &text, NULL, &error) &&
           qm_alarm_memory_from_text (
               self->guard, self->tuning, text, g_get_monotonic_time (), &error))) {
-    g_autofree gchar *aside = qm_keeper_set_aside (path);
+    g_autofree gchar *aside = qm_state_file_set_aside (path);
     g_autofree gchar *shown = g_filename_display_name (aside ? aside : path);
 
     self->unread = g_strdup_printf ("the alarm is disarmed, as its state cannot be read: %s. The "
@@ -285,7 +285,7 @@ recall (QmAlarm *self)
 
   g_autofree gchar *known = qm_alarm_memory_to_text (self->guard, self->tuning);
 
-  self->keeper = qm_keeper_new (path, known);
+  self->state_file = qm_state_file_new (path, known);
 }
 
 static gboolean
@@ -301,7 +301,7 @@ configure (gpointer data, const QmRoomFile *file, GError **error)
     qm_settings_add_keys (self->settings, alarm_keys);
   qm_guard_set_entry_delay (self->guard, span_of (self, "entry-delay"));
 
-  if (!self->keeper && (alarm || has_motion_camera (file)))
+  if (!self->state_file && (alarm || has_motion_camera (file)))
     recall (self);
   qm_tuning_follow (self->tuning, file);
 
@@ -347,7 +347,7 @@ on_event (gpointer data, const GstStructure *event)
     if (self->unread)
       qm_room_report (self->room, NULL, NULL, "alarm", self->unread);
     qm_alarm_settle (self);
-  } else if (g_str_equal (name, "reload") && self->keeper) {
+  } else if (g_str_equal (name, "reload") && self->state_file) {
     qm_alarm_settle (self);
     qm_alarm_display_update (self->display, self->guard);
   } else if (g_strv_contains (shown, name)) {
@@ -376,7 +376,7 @@ stop (gpointer data)
   QmAlarm *self = data;
 
   g_ptr_array_unref (self->cameras);
-  g_clear_pointer (&self->keeper, qm_keeper_free);
+  g_clear_pointer (&self->state_file, qm_state_file_free);
   g_clear_pointer (&self->settings, qm_settings_unref);
   qm_alarm_display_free (self->display);
   qm_guard_free (self->guard);

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "ui/room/alarm/display.h"
-#include "ui/room/alarm/keeper.h"
 #include "ui/room/alarm/sensor.h"
+#include "ui/room/alarm/state-file.h"
 
 #define QM_ALARM_DELAY_RANGE 0, 3600
 
@@ -22,8 +22,8 @@ typedef struct {
   QmGuard *guard;
   GArray *tuning;
   QmAlarmDisplay *display;
-  QmKeeper *keeper; /* NULL until the room file has asked for an alarm */
-  gchar *unread;    /* why the state file was set aside, until the alarm is next armed */
+  QmStateFile *state_file; /* NULL until the room file has asked for an alarm */
+  gchar *unread;           /* why the state file was set aside, until the alarm is next armed */
 
   gboolean is_running; /* from "ready" to "stop" */
   gboolean cannot_save;

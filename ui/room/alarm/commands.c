@@ -8,9 +8,9 @@
 #include "ui/room/station.h"
 
 static gboolean
-senses (QmAlarm *self, const QmAlarmCamera *camera, QmCause cause)
+senses (QmAlarm *self, const QmAlarmCamera *camera, QmAlarmCause cause)
 {
-  if (cause == QM_CAUSE_LOST)
+  if (cause == QM_ALARM_LOST)
     return !qm_sensor_has_picture (camera->sensor);
   return qm_guard_senses (self->guard, qm_sensor_get_station (camera->sensor), cause);
 }
@@ -53,9 +53,10 @@ describe_camera (QmAlarm *self, const QmAlarmCamera *camera)
 
   json_object_set_string_member (object, "station", name);
   json_object_set_boolean_member (object, "alarm", trip != NULL);
-  json_object_set_string_member (object, "cause", trip ? qm_cause_names[trip->cause] : NULL);
-  for (QmCause cause = 0; cause < QM_N_CAUSES; cause++)
-    json_object_set_boolean_member (object, qm_cause_names[cause], senses (self, camera, cause));
+  json_object_set_string_member (object, "cause", trip ? qm_alarm_cause_names[trip->cause] : NULL);
+  for (QmAlarmCause cause = 0; cause < QM_ALARM_N_CAUSES; cause++)
+    json_object_set_boolean_member (
+        object, qm_alarm_cause_names[cause], senses (self, camera, cause));
   json_object_set_boolean_member (object, "held", g_hash_table_contains (self->panning, name));
   describe_tuning (self, camera, object);
   return object;
@@ -71,13 +72,13 @@ qm_alarm_describe (gpointer data, JsonObject *state)
 
   JsonObject *alarm = json_object_new ();
   JsonArray *cameras = json_array_new ();
-  g_autofree gchar *problem = qm_keeper_get_problem (self->keeper);
+  g_autofree gchar *problem = qm_state_file_get_problem (self->state_file);
   g_autofree gchar *shown = problem ? g_utf8_make_valid (problem, -1) : g_strdup (self->unread);
 
   for (guint i = 0; i < self->cameras->len; i++)
     json_array_add_object_element (cameras, describe_camera (self, self->cameras->pdata[i]));
   describe_state (self, alarm);
-  json_object_set_boolean_member (alarm, "saved", qm_keeper_is_saved (self->keeper));
+  json_object_set_boolean_member (alarm, "saved", qm_state_file_is_saved (self->state_file));
   if (shown)
     json_object_set_string_member (alarm, "problem", shown);
   json_object_set_array_member (alarm, "cameras", cameras);
@@ -89,7 +90,7 @@ warn_of_blind_cameras (QmAlarm *self, JsonObject *reply)
 {
   g_autoptr (GString) warning = g_string_new (NULL);
 
-  for (QmCause cause = 0; cause < QM_CAUSE_MOTION; cause++) {
+  for (QmAlarmCause cause = 0; cause < QM_ALARM_MOTION; cause++) {
     g_autoptr (JsonArray) names = json_array_new ();
 
     for (guint i = 0; i < self->cameras->len; i++) {
@@ -100,10 +101,10 @@ warn_of_blind_cameras (QmAlarm *self, JsonObject *reply)
         continue;
       json_array_add_string_element (names, name);
       g_string_append_printf (
-          warning, "%s %s. ", name, cause == QM_CAUSE_LOST ? "has no picture" : "is covered");
+          warning, "%s %s. ", name, cause == QM_ALARM_LOST ? "has no picture" : "is covered");
     }
     if (json_array_get_length (names) > 0)
-      json_object_set_array_member (reply, qm_cause_names[cause], g_steal_pointer (&names));
+      json_object_set_array_member (reply, qm_alarm_cause_names[cause], g_steal_pointer (&names));
   }
   if (warning->len > 0)
     json_object_set_string_member (

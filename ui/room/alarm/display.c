@@ -139,8 +139,8 @@ give_all_back (QmAlarmDisplay *display)
 static gboolean
 can_see (const QmGuard *guard, const QmTrip *trip)
 {
-  return !qm_guard_senses (guard, trip->station, QM_CAUSE_LOST) &&
-      !qm_guard_senses (guard, trip->station, QM_CAUSE_COVERED);
+  return !qm_guard_senses (guard, trip->station, QM_ALARM_LOST) &&
+      !qm_guard_senses (guard, trip->station, QM_ALARM_COVERED);
 }
 
 /* The latest that has something to show, or else the latest. */

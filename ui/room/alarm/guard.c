@@ -3,13 +3,13 @@
 #include "ui/settings/file.h"
 
 const gchar *const qm_guard_state_names[] = { "disarmed", "arming", "armed", "alarm", NULL };
-const gchar *const qm_cause_names[] = { "lost", "covered", "motion", NULL };
+const gchar *const qm_alarm_cause_names[] = { "lost", "covered", "motion", NULL };
 
 typedef struct {
   gchar *station;
   gint64 excused_until;
-  gboolean sensed[QM_N_CAUSES];
-  gboolean accepted[QM_N_CAUSES]; /* it was there when the alarm was cleared, and still is */
+  gboolean sensed[QM_ALARM_N_CAUSES];
+  gboolean accepted[QM_ALARM_N_CAUSES]; /* it was there when the alarm was cleared, and still is */
 } Camera;
 
 struct _QmGuard {
@@ -27,7 +27,7 @@ tell (QmGuard *guard, const gchar *name, const QmTrip *trip, GTimeSpan delay)
 
   if (trip)
     gst_structure_set (event, "station", G_TYPE_STRING, trip->station, "cause", G_TYPE_STRING,
-        qm_cause_names[trip->cause], NULL);
+        qm_alarm_cause_names[trip->cause], NULL);
   if (delay > 0)
     gst_structure_set (event, "delay", G_TYPE_DOUBLE, (gdouble) delay / G_TIME_SPAN_SECOND, NULL);
   g_queue_push_tail (&guard->events, event);
@@ -58,7 +58,7 @@ find_trip (const QmGuard *guard, const gchar *station)
 }
 
 static QmTrip *
-add_trip (QmGuard *guard, const gchar *station, QmCause cause)
+add_trip (QmGuard *guard, const gchar *station, QmAlarmCause cause)
 {
   g_array_append_vals (guard->trips, &(QmTrip){ g_strdup (station), cause }, 1);
   return &g_array_index (guard->trips, QmTrip, guard->trips->len - 1);
@@ -83,7 +83,7 @@ raise_alarm (QmGuard *guard)
 static void
 wait_or_raise (QmGuard *guard, const QmTrip *trip, gint64 now)
 {
-  if (trip->cause != QM_CAUSE_MOTION || (!guard->deadline && guard->entry_delay == 0)) {
+  if (trip->cause != QM_ALARM_MOTION || (!guard->deadline && guard->entry_delay == 0)) {
     raise_alarm (guard);
   } else if (!guard->deadline) {
     guard->deadline = now + guard->entry_delay;
@@ -92,20 +92,20 @@ wait_or_raise (QmGuard *guard, const QmTrip *trip, gint64 now)
 }
 
 static gboolean
-counts (const Camera *camera, QmCause cause, gint64 now)
+counts (const Camera *camera, QmAlarmCause cause, gint64 now)
 {
   return camera->sensed[cause] &&
-      (cause == QM_CAUSE_MOTION || (!camera->accepted[cause] && now >= camera->excused_until));
+      (cause == QM_ALARM_MOTION || (!camera->accepted[cause] && now >= camera->excused_until));
 }
 
 static void
 judge (QmGuard *guard, const Camera *camera, gint64 now)
 {
-  QmCause cause = 0;
+  QmAlarmCause cause = 0;
 
-  while (cause < QM_N_CAUSES && !counts (camera, cause, now))
+  while (cause < QM_ALARM_N_CAUSES && !counts (camera, cause, now))
     cause++;
-  if (cause == QM_N_CAUSES)
+  if (cause == QM_ALARM_N_CAUSES)
     return;
 
   QmTrip *trip = find_trip (guard, camera->station);
@@ -133,7 +133,7 @@ qm_guard_advance (QmGuard *guard, gint64 now)
 }
 
 void
-qm_guard_sense (QmGuard *guard, const gchar *station, QmCause cause, gboolean on, gint64 now)
+qm_guard_sense (QmGuard *guard, const gchar *station, QmAlarmCause cause, gboolean on, gint64 now)
 {
   Camera *camera = find_camera (guard, station);
 
@@ -144,7 +144,7 @@ qm_guard_sense (QmGuard *guard, const gchar *station, QmCause cause, gboolean on
 }
 
 gboolean
-qm_guard_senses (const QmGuard *guard, const gchar *station, QmCause cause)
+qm_guard_senses (const QmGuard *guard, const gchar *station, QmAlarmCause cause)
 {
   const Camera *camera = find_camera (guard, station);
 
@@ -171,7 +171,7 @@ qm_guard_arm (QmGuard *guard, GTimeSpan delay, gint64 now)
     Camera *camera = &g_array_index (guard->cameras, Camera, i);
 
     camera->excused_until = 0;
-    camera->accepted[QM_CAUSE_LOST] = camera->accepted[QM_CAUSE_COVERED] = FALSE;
+    camera->accepted[QM_ALARM_LOST] = camera->accepted[QM_ALARM_COVERED] = FALSE;
   }
   start_exit_delay (guard, delay, now);
   qm_guard_advance (guard, now);
@@ -198,7 +198,7 @@ qm_guard_clear (QmGuard *guard, gint64 now)
   for (guint i = 0; i < guard->trips->len; i++) {
     Camera *camera = find_camera (guard, g_array_index (guard->trips, QmTrip, i).station);
 
-    for (QmCause cause = 0; camera && cause < QM_CAUSE_MOTION; cause++)
+    for (QmAlarmCause cause = 0; camera && cause < QM_ALARM_MOTION; cause++)
       camera->accepted[cause] = camera->sensed[cause];
   }
   g_array_set_size (guard->trips, 0);

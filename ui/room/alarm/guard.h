@@ -14,20 +14,20 @@ typedef enum {
 
 /* The gravest first. */
 typedef enum {
-  QM_CAUSE_LOST,
-  QM_CAUSE_COVERED,
-  QM_CAUSE_MOTION,
-  QM_N_CAUSES,
-} QmCause;
+  QM_ALARM_LOST,
+  QM_ALARM_COVERED,
+  QM_ALARM_MOTION,
+  QM_ALARM_N_CAUSES,
+} QmAlarmCause;
 
 /* Both end with NULL. */
 extern const gchar *const qm_guard_state_names[];
-extern const gchar *const qm_cause_names[];
+extern const gchar *const qm_alarm_cause_names[];
 
 /* A camera that has raised the alarm, or will when the entry delay is over. */
 typedef struct {
   gchar *station;
-  QmCause cause;
+  QmAlarmCause cause;
 } QmTrip;
 
 typedef struct _QmGuard QmGuard;
@@ -43,8 +43,9 @@ void qm_guard_add (QmGuard *guard, const gchar *station, gint64 excused_until);
 void qm_guard_remove (QmGuard *guard, const gchar *station);
 
 /* Tells whether @cause is there now, for a camera that has been added. */
-void qm_guard_sense (QmGuard *guard, const gchar *station, QmCause cause, gboolean on, gint64 now);
-gboolean qm_guard_senses (const QmGuard *guard, const gchar *station, QmCause cause);
+void qm_guard_sense (
+    QmGuard *guard, const gchar *station, QmAlarmCause cause, gboolean on, gint64 now);
+gboolean qm_guard_senses (const QmGuard *guard, const gchar *station, QmAlarmCause cause);
 
 /* Arming does nothing once armed: it must not open a gap. */
 void qm_guard_arm (QmGuard *guard, GTimeSpan delay, gint64 now);

@@ -15,7 +15,7 @@ write_trips (const GArray *trips)
     JsonObject *object = json_object_new ();
 
     json_object_set_string_member (object, "station", trip->station);
-    json_object_set_string_member (object, "cause", qm_cause_names[trip->cause]);
+    json_object_set_string_member (object, "cause", qm_alarm_cause_names[trip->cause]);
     json_array_add_object_element (array, object);
   }
   return array;
@@ -98,7 +98,7 @@ read_trips (JsonNode *list, GArray *trips)
   for (guint i = 0; list && i < json_array_get_length (json_node_get_array (list)); i++) {
     JsonNode *item = json_array_get_element (json_node_get_array (list), i);
     const gchar *station = read_text (item, "station");
-    gint cause = read_choice (item, "cause", qm_cause_names);
+    gint cause = read_choice (item, "cause", qm_alarm_cause_names);
 
     if (!station || cause < 0)
       return FALSE;

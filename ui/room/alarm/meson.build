@@ -3,9 +3,9 @@ ui_sources += files(
   'commands.c',
   'display.c',
   'guard.c',
-  'keeper.c',
   'memory.c',
   'sensor.c',
+  'state-file.c',
   'tuning.c',
 )
 room_features += 'alarm'

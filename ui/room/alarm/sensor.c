@@ -29,12 +29,12 @@ struct _QmSensor {
   GstClockTime last_time; /* the camera's thread, or the main one while not subscribed */
 
   guint idle_ticks;
-  gboolean sensed[QM_N_CAUSES];
+  gboolean sensed[QM_ALARM_N_CAUSES];
   gboolean has_started, is_faulty;
 };
 
 static void
-sense (QmSensor *sensor, QmCause cause, gboolean on)
+sense (QmSensor *sensor, QmAlarmCause cause, gboolean on)
 {
   if (sensor->sensed[cause] == on)
     return;
@@ -74,8 +74,8 @@ static void
 give_up_detector (QmSensor *sensor)
 {
   close_detector (sensor);
-  sense (sensor, QM_CAUSE_MOTION, FALSE);
-  sense (sensor, QM_CAUSE_COVERED, FALSE);
+  sense (sensor, QM_ALARM_MOTION, FALSE);
+  sense (sensor, QM_ALARM_COVERED, FALSE);
 }
 
 static void
@@ -101,8 +101,8 @@ on_message (GstMessage *message, gpointer data)
   } else if (gst_message_has_name (message, "quadmotion") &&
       gst_structure_get (gst_message_get_structure (message), "alarm", G_TYPE_BOOLEAN, &motion,
           "covered", G_TYPE_BOOLEAN, &covered, NULL)) {
-    sense (sensor, QM_CAUSE_COVERED, covered);
-    sense (sensor, QM_CAUSE_MOTION, motion);
+    sense (sensor, QM_ALARM_COVERED, covered);
+    sense (sensor, QM_ALARM_MOTION, motion);
   }
 }
 
@@ -142,11 +142,11 @@ qm_sensor_tick (QmSensor *sensor, guint patience)
   if (g_atomic_int_exchange (sensor->has_judged, FALSE)) {
     sensor->idle_ticks = 0;
     sensor->has_started = TRUE;
-    sense (sensor, QM_CAUSE_LOST, FALSE);
+    sense (sensor, QM_ALARM_LOST, FALSE);
     if (sensor->branch)
       set_fault (sensor, NULL);
-  } else if (!sensor->sensed[QM_CAUSE_LOST] && ++sensor->idle_ticks >= patience) {
-    sense (sensor, QM_CAUSE_LOST, TRUE);
+  } else if (!sensor->sensed[QM_ALARM_LOST] && ++sensor->idle_ticks >= patience) {
+    sense (sensor, QM_ALARM_LOST, TRUE);
     give_up_detector (sensor);
   }
   if (!sensor->branch)
@@ -167,7 +167,7 @@ gboolean
 qm_sensor_has_picture (const QmSensor *sensor)
 {
   return g_atomic_int_get (sensor->has_judged) ||
-      (sensor->has_started && !sensor->sensed[QM_CAUSE_LOST]);
+      (sensor->has_started && !sensor->sensed[QM_ALARM_LOST]);
 }
 
 gdouble

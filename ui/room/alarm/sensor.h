@@ -9,7 +9,7 @@
 typedef struct _QmSensor QmSensor;
 
 /* Called at each change. */
-typedef void (*QmSensorFunc) (const gchar *station, QmCause cause, gboolean on, gpointer data);
+typedef void (*QmSensorFunc) (const gchar *station, QmAlarmCause cause, gboolean on, gpointer data);
 
 QmSensor *qm_sensor_new (
     QmRoom *room, const gchar *station, QmOutlet *camera, QmSensorFunc on_change, gpointer data);
