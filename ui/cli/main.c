@@ -25,6 +25,8 @@ static const Command commands[] = {
   { "check", "ROOM.ini", "Find the mistakes in a room file", qm_command_check },
   { "run", "ROOM.ini", "Run a room", qm_command_run },
   { "ctl", "COMMAND", "Control a running room", qm_command_ctl },
+  { "still", "SOURCE FILE", "Take, convert or print a picture", qm_command_still },
+  { "calibrate", "SOURCE", "Propose motion settings for a still scene", qm_command_calibrate },
   { "password", "", "Hash a password for the web console", qm_command_password },
 };
 
@@ -36,11 +38,11 @@ print_help (void)
   for (guint i = 0; i < G_N_ELEMENTS (commands); i++) {
     g_autofree gchar *usage = g_strjoin (" ", commands[i].name, commands[i].arguments, NULL);
 
-    g_print ("  %-16s %s\n", usage, commands[i].summary);
+    g_print ("  %-18s %s\n", usage, commands[i].summary);
   }
   g_print ("\nOptions:\n"
-           "  -h, --help       Show this help; after a command, show its options\n"
-           "  --version        Show the version\n");
+           "  -h, --help         Show this help; after a command, show its options\n"
+           "  --version          Show the version\n");
 }
 
 static int
