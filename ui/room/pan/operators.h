@@ -8,6 +8,6 @@ typedef struct _QmPanOperators QmPanOperators;
 
 /* Borrows @cameras, which holds those QmPanCamera that have a head, and may change. */
 QmPanOperators *qm_pan_operators_new (QmRoom *room, GPtrArray *cameras);
-void qm_pan_operators_free (QmPanOperators *operators);
+void qm_pan_operators_free (QmPanOperators *self);
 
-void qm_pan_operators_hear (QmPanOperators *operators, const GstStructure *event);
+void qm_pan_operators_hear (QmPanOperators *self, const GstStructure *event);

@@ -42,7 +42,7 @@ find_live (const gchar *screen)
 static GstPadProbeReturn
 count_field (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
   Cable *cable = data;
 
   if (cable->n_fields++ == 0)
@@ -76,7 +76,7 @@ qm_cable_attach (GstElement *dac, const gchar *screen)
 gboolean
 qm_cable_is_held (GstElement *dac)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
   Cable *cable = g_object_get_data (G_OBJECT (dac), CABLE);
 
   return cable->n_holders > 0 && g_list_find (live, cable);
@@ -92,7 +92,7 @@ refuse (const gchar *screen, GError **error)
 static gpointer
 open_cable (const gchar *screen, GTimeSpan patience, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
   gint64 deadline = g_get_monotonic_time () + patience;
   Cable *cable;
 
@@ -124,7 +124,7 @@ send_code (gpointer data, gint code, GTimeSpan patience, GError **error)
   if (code >= 0)
     set_command (cable, code);
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
   gint64 deadline = g_get_monotonic_time () + patience;
   guint64 enough = cable->n_fields + (code >= 0 ? FIELDS_PER_COMMAND : 0);
 
