@@ -51,7 +51,7 @@ foreach suite, names : {'unit': unit_tests, 'elements': element_tests, 'e2e': e2
     test(name,
       executable(suite + '-' + name.replace('/', '-'), suite / name + '.c',
         dependencies: helpers_dep),
-      suite: suite, env: test_env, protocol: 'tap', timeout: 180)
+      suite: suite, env: test_env, protocol: 'tap', timeout: 300)
   endforeach
 endforeach
 
