@@ -1,6 +1,6 @@
 #include "ui/room/stills/clerk.h"
 
-#include "ui/room/stills/job.h"
+#include "ui/room/stills/chore.h"
 
 #define MAX_PENDING 8
 /* For the reply to a command. A camera and a disk in good order take far less. */
@@ -149,11 +149,11 @@ qm_clerk_submit (QmClerk *clerk, QmOrder *given, JsonObject *reply, GError **err
   g_queue_foreach (&clerk->pending, supersede, order);
 
   /* A camera's buffer must not wait in line. */
-  QmJob *job =
-      qm_job_start (needs_no_disk || is_list || order->camera ? QM_JOB_AT_ONCE : QM_JOB_IN_TURN,
-          qm_order_carry_out, finish_late, order);
+  QmChore *chore = qm_chore_start (
+      needs_no_disk || is_list || order->camera ? QM_CHORE_AT_ONCE : QM_CHORE_IN_TURN,
+      qm_order_carry_out, finish_late, order);
 
-  if (qm_job_await (job, REPLY_PATIENCE)) {
+  if (qm_chore_await (chore, REPLY_PATIENCE)) {
     if (!finish (clerk, order, error))
       return FALSE;
     json_object_foreach_member (order->reply, copy_member, reply);
@@ -193,7 +193,7 @@ qm_clerk_free (QmClerk *clerk)
 {
   for (GList *link = clerk->pending.head; link; link = link->next)
     g_atomic_int_set (&((QmOrder *) link->data)->withdrawn, TRUE);
-  qm_jobs_wait (STOPPING_PATIENCE);
+  qm_chores_wait (STOPPING_PATIENCE);
   for (QmOrder *order; (order = g_queue_pop_head (&clerk->pending));)
     order->owner = NULL;
   g_free (clerk);

@@ -1,7 +1,7 @@
 ui_sources += files(
   'album.c',
   'clerk.c',
-  'job.c',
+  'chore.c',
   'order.c',
   'projector.c',
   'seats.c',

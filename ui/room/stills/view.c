@@ -6,7 +6,7 @@
 
 #include "ui/media/elements.h"
 #include "ui/room/stills/album.h"
-#include "ui/room/stills/job.h"
+#include "ui/room/stills/chore.h"
 #include "ui/room/stills/projector.h"
 #include "ui/room/stills/stills.h"
 #include "ui/still/files.h"
@@ -21,7 +21,7 @@ typedef struct {
   guint timer;
   gboolean is_looking, is_faulty;
 
-  /* The job's while it is looking. */
+  /* The chore's while it is looking. */
   gchar *folder, *name;
   GstCaps *caps;
   gchar *version; /* of the file at the last look; empty if there was none */
@@ -145,14 +145,14 @@ start_looking (gpointer data)
 {
   View *view = data;
 
-  /* The screens stop after the feature, which has waited for the last job. */
+  /* The screens stop after the feature, which has waited for the last chore. */
   if (view->is_looking || !qm_room_get_feature (view->room, &qm_stills_feature))
     return G_SOURCE_CONTINUE;
 
   g_free (view->folder);
   view->folder = g_strdup (qm_room_get_stills_folder (view->room, &view->error));
   view->is_looking = TRUE;
-  qm_job_start (QM_JOB_IN_TURN, look, on_looked, view);
+  qm_chore_start (QM_CHORE_IN_TURN, look, on_looked, view);
   return G_SOURCE_CONTINUE;
 }
 
