@@ -3,9 +3,10 @@
 #include "tests/helpers/room.h"
 #include "tests/unit/pan/terminal.h"
 
+/* In a format that quadmotion does not take as it is. */
 #define CAMERA(pattern)                                                                            \
   "audio=none\nmotion=yes\nvideo=pipeline:videotestsrc is-live=true " pattern                      \
-  " ! video/x-raw,format=I420,width=160,height=90,framerate=10/1 ! identity\n"
+  " ! video/x-raw,format=Y444,width=160,height=90,framerate=10/1 ! identity\n"
 #define HALL "[station Hall]\n" CAMERA ("pattern=ball motion=sweep background-color=0xff505050")
 #define YARD "[station Yard]\n" CAMERA ("pattern=smpte75")
 /* No stall of the machine is a lost camera. */
@@ -93,7 +94,7 @@ test_lost_camera_raises_it_and_kill_does_not_clear_it (Desk *desk)
 static void
 test_own_pan_is_no_motion (Desk *desk)
 {
-  g_auto (Terminal) line = terminal_plug (desk->folder, "tty");
+  G_GNUC_UNUSED g_auto (Terminal) line = terminal_plug (desk->folder, "tty");
 
   room_start (desk, PATIENT HALL "pan=pelco-d:tty\npan-timeout=600\n");
   room_await (desk, "{'event':'motion','on':true}");

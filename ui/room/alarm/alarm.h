@@ -41,4 +41,4 @@ QmAlarmCamera *qm_alarm_find_camera (QmAlarm *self, const gchar *station);
 
 /* In commands.c */
 extern const QmRoomCommand qm_alarm_commands[];
-void qm_alarm_describe (gpointer self, JsonObject *state);
+void qm_alarm_describe (gpointer data, JsonObject *state);

@@ -226,7 +226,7 @@ const QmRoomCommand qm_alarm_commands[] = {
   { "arm", "Arm the alarm, after the exit delay", arm_arguments, arm },
   { "disarm", "Clear and disarm the alarm", NULL, disarm },
   { "clear", "Clear the alarm, and stay armed", NULL, clear },
-  { "motion", "Show or change how much motion a camera ignores", motion_arguments, tune },
-  { "mask", "Show or change where a camera ignores motion", mask_arguments, tune },
+  { "motion", "Show or set what counts as motion; reset=on undoes", motion_arguments, tune },
+  { "mask", "Show or set where motion is ignored; reset=on undoes", mask_arguments, tune },
   { NULL },
 };

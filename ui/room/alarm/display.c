@@ -47,10 +47,8 @@ mark_tiles (QmRoom *room, const QmGuard *guard)
     QmStation *station = qm_stations_find (room, name);
     GstPad *pad = station ? qm_station_get_pad (station, "video") : NULL;
 
-    if (!pad)
-      continue;
-    g_object_set (pad, "alarm", qm_guard_find_alarm (guard, name) != NULL, NULL);
-    g_object_notify (G_OBJECT (pad), "alarm");
+    if (pad)
+      g_object_set (pad, "alarm", qm_guard_find_alarm (guard, name) != NULL, NULL);
   }
 }
 

@@ -11,7 +11,7 @@
 /* At most one of the camera's buffers waits, and none stays once it has been judged. */
 #define DETECTOR                                                                                   \
   "appsrc name=source is-live=true format=time max-buffers=1 max-bytes=0 leaky-type=downstream "   \
-  "emit-signals=false ! quadmotion name=detector "                                                 \
+  "emit-signals=false ! videoconvert dither=none ! quadmotion name=detector "                      \
   "! fakesink sync=false async=false enable-last-sample=false"
 
 struct _QmSensor {

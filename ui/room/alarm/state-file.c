@@ -70,7 +70,7 @@ write_until_saved (gpointer data)
 void
 qm_state_file_keep (QmStateFile *file, const gchar *text)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
   gint64 now = g_get_monotonic_time ();
 
   if (g_str_equal (text, file->text))
@@ -92,7 +92,7 @@ qm_state_file_keep (QmStateFile *file, const gchar *text)
 gboolean
 qm_state_file_is_saved (QmStateFile *file)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   return !file->is_writing;
 }
@@ -100,7 +100,7 @@ qm_state_file_is_saved (QmStateFile *file)
 gchar *
 qm_state_file_get_problem (QmStateFile *file)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   if (file->is_writing && g_get_monotonic_time () - file->writing_since > HUNG_AFTER)
     return g_strdup_printf ("the disk with %s does not answer", file->path);
