@@ -197,12 +197,12 @@ qm_room_watch (QmRoom *room, const gchar *view, const GstCaps *caps, GError **er
   g_autofree gchar *format = gst_caps_to_string (caps);
   g_autofree gchar *key = g_strjoin (" ", view, format, NULL);
   QmOutlet *known = g_hash_table_lookup (self->outlets, key);
-  const gchar *still = qm_view_get_still (view);
 
   if (known)
     return g_object_ref (known);
-  return remember_outlet (
-      self, key, still ? qm_still_view_new (room, still, caps) : mix_new (room, view, caps, error));
+  if (g_str_has_prefix (view, STILL_PREFIX))
+    return remember_outlet (self, key, qm_still_view_new (room, qm_view_get_still (view), caps));
+  return remember_outlet (self, key, mix_new (room, view, caps, error));
 }
 
 QmOutlet *

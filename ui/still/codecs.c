@@ -6,7 +6,7 @@
 #define JPEG_QUALITY "88"
 #define PNG_COMPRESSION "3"
 #define MAX_CAMERA_LENGTH 256
-#define PIECE 16384
+#define PIECE 4096
 
 /* Keywords of PNG's text chunks. The last is ours, and ends in the version of what it holds: the
  * SHA-256 of the pixels, a space, and the raw planes in Base64. */

@@ -35,12 +35,15 @@ qm_still_name_planes (const gchar *path)
 {
   static const gchar *const endings[][3] = { { "y", "ry", "by" }, { "Y", "RY", "BY" } };
   const gchar *ending = strrchr (path, '.') + 1;
-  GStrv paths = g_new0 (gchar *, 4);
+  g_autoptr (GStrvBuilder) paths = g_strv_builder_new ();
 
-  for (guint i = 0; i < 3; i++)
-    paths[i] = g_strdup_printf (
+  for (guint i = 0; i < 3; i++) {
+    g_autofree gchar *plane = g_strdup_printf (
         "%.*s%s", (int) (ending - path), path, endings[g_ascii_isupper (*ending)][i]);
-  return paths;
+
+    g_strv_builder_add (paths, plane);
+  }
+  return g_strv_builder_end (paths);
 }
 
 static gboolean
@@ -145,13 +148,13 @@ QmStill *
 qm_still_read (const gchar *path, GError **error)
 {
   QmStillFormat format = qm_still_format_of (path);
+  g_auto (GStrv) paths = format == QM_STILL_PLANES || format == QM_STILL_DIFFERENCE
+      ? qm_still_name_planes (path)
+      : NULL;
 
-  if (format == QM_STILL_PLANES || format == QM_STILL_DIFFERENCE) {
-    g_auto (GStrv) paths = qm_still_name_planes (path);
-
-    if (g_file_test (paths[1], G_FILE_TEST_EXISTS) || g_file_test (paths[2], G_FILE_TEST_EXISTS))
-      return qm_still_read_planes ((const gchar *const *) paths, error);
-  }
+  if (paths &&
+      (g_file_test (paths[1], G_FILE_TEST_EXISTS) || g_file_test (paths[2], G_FILE_TEST_EXISTS)))
+    return qm_still_read_planes ((const gchar *const *) paths, error);
 
   g_autoptr (GBytes) bytes = qm_still_read_bytes (path, error);
 

@@ -280,6 +280,7 @@ test_a_slow_disk_holds_up_only_what_needs_it (Rig *rig, gconstpointer unused)
   g_autoptr (JsonObject) slide = ask (rig, "load", "'name':'late'", NULL);
   g_autoptr (JsonObject) live = ask (rig, "live", "'seat':1", NULL);
 
+  g_assert_nonnull (live);
   g_assert_true (json_object_get_boolean_member (cover, "pending"));
   g_assert_true (json_object_get_boolean_member (slide, "pending"));
   await_seat (rig, 1, RED);

@@ -101,8 +101,9 @@ test_an_edited_png_forgets_its_raw_bytes (void)
   g_autoptr (GBytes) edited = g_bytes_new_take (data, size);
   g_autoptr (QmStill) again = qm_still_decode (edited, NULL);
   g_autoptr (GBytes) back = qm_still_to_planes (again, QM_RAW_MOTION_SIZE);
-  g_autofree guint8 *white = memset (g_malloc (QM_RAW_MOTION_SIZE), 255, QM_RAW_MOTION_SIZE);
+  guint8 white[QM_RAW_MOTION_SIZE];
 
+  memset (white, 255, sizeof white);
   g_assert_cmpmem (g_bytes_get_data (back, NULL), QM_RAW_MOTION_SIZE, white, QM_RAW_MOTION_SIZE);
 }
 

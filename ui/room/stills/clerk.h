@@ -11,9 +11,9 @@ QmClerk *qm_clerk_new (QmRoom *room, QmSeats *seats);
 /* Waits a few seconds for files that are being written. */
 void qm_clerk_free (QmClerk *clerk);
 
-/* Takes @order, and waits a moment for it. One that needs longer replies "pending", and ends in its
+/* Takes @given, and waits a moment for it. One that needs longer replies "pending", and ends in its
  * event or a fault. */
-gboolean qm_clerk_submit (QmClerk *clerk, QmOrder *order, JsonObject *reply, GError **error);
+gboolean qm_clerk_submit (QmClerk *clerk, QmOrder *given, JsonObject *reply, GError **error);
 
 /* What is on its way to or from the seat of @station comes to nothing. NULL means every seat. */
 void qm_clerk_withdraw (QmClerk *clerk, const gchar *station);

@@ -43,5 +43,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmOrder, qm_order_free)
 /* The picture is to be the next frame of the camera of @station. */
 void qm_order_use_camera (QmOrder *order, QmStation *station);
 
-/* Blocks. */
-void qm_order_carry_out (gpointer order);
+/* @data is the order. Blocks. */
+void qm_order_carry_out (gpointer data);
