@@ -217,8 +217,8 @@ main (void)
   gint64 start = g_get_monotonic_time ();
 
   keep (N_ENTRIES);
-  g_print ("%-26s %9.2f (once)\n", "the hourly look at each file",
-      (g_get_monotonic_time () - start) / 1e3);
+  g_print (
+      "%-26s %9.2f (once)\n", "hourly look at each file", (g_get_monotonic_time () - start) / 1e3);
   compare ("prune " G_STRINGIFY (N_PRUNED), NULL, prune, walk_and_prune);
   close_store ();
   return 0;

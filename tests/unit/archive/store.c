@@ -364,7 +364,7 @@ test_crash_leaves_what_plays (Rig *rig)
   QmEntry empty = begin_clip (rig, FALSE), replaced = begin_clip (rig, FALSE);
   g_autofree gchar *id = qm_entry_get_id (&cut);
 
-  g_assert_true (qm_store_finish_clip (rig->store, &whole, NULL));
+  g_assert_true (qm_store_finish (rig->store, &whole, NULL));
   g_assert_cmpint (whole.length, ==, 3000);
   g_assert_no_errno (truncate (path_of (rig, &cut, QM_PART_FILE), whole.bytes - 500));
   append (path_of (rig, &replaced, QM_PART_FILE), "someone's own");

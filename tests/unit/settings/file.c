@@ -117,7 +117,7 @@ test_bytes_have_units (void)
     g_autofree gchar *read = g_strdup_printf ("keep-size=%s\n", sizes[i][1]);
     g_auto (Reading) reading = read_bytes (file, -1);
 
-    g_assert_nonnull (strstr (reading.text, read));
+    g_assert_true (reading.text && strstr (reading.text, read));
   }
   assert_problems ("[archive]\nkeep-size=20\n", "*2: *from 1MB to 1000TB, such as 500MB or 20GB");
   assert_problems ("[archive]\nkeep-size=80%\n", "*2: *such as 500MB or 20GB");

@@ -136,7 +136,7 @@ do_job (QmArchivist *self, QmJob *job)
   if (job->task == BEGIN_CLIP)
     job->descriptor = qm_store_begin_clip (self->store, &job->entry, thumbnail, now (), &error);
   else if (job->task == FINISH_CLIP)
-    qm_store_finish_clip (self->store, &job->entry, &error);
+    qm_store_finish (self->store, &job->entry, &error);
   else if (picture)
     qm_store_add_still (self->store, &job->entry, picture, thumbnail, now (), &error);
   if (error)

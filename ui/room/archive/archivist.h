@@ -38,7 +38,7 @@ void qm_archivist_add_still (QmArchivist *self, const QmEntry *draft, GstSample 
 
 typedef struct _QmJob QmJob;
 
-/* As the store's functions of these names. Each clip has one job at a time. */
+/* As qm_store_begin_clip() and qm_store_finish(). Each clip has one job at a time. */
 QmJob *qm_archivist_begin_clip (QmArchivist *self, const QmEntry *draft, GstSample *frame);
 QmJob *qm_archivist_finish_clip (QmArchivist *self, const QmEntry *entry);
 

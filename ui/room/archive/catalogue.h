@@ -25,7 +25,7 @@ typedef struct {
 
 /* A QmTally for each camera, by name; or for each day of one, newest first. */
 GArray *qm_catalogue_get_cameras (QmCatalogue *self);
-GArray *qm_catalogue_get_days (QmCatalogue *self, const gchar *camera);
+GArray *qm_catalogue_get_days (QmCatalogue *self, const gchar *name);
 
 gboolean qm_catalogue_find (QmCatalogue *self, const gchar *id, QmEntry *found);
 

@@ -153,7 +153,8 @@ parse_line (gchar *line, QmEntry *entry)
 static gboolean
 read_page (QmLedger *self, gint page, QmLedgerFunc function, gpointer data)
 {
-  g_autofree gchar *text = g_malloc (MAX_PAGE_BYTES);
+  g_autoptr (GString) buffer = g_string_sized_new (MAX_PAGE_BYTES);
+  gchar *text = buffer->str;
   gssize size = turn_to (self, page, 0) ? pread (self->file, text, MAX_PAGE_BYTES, 0) : -1;
 
   if (size < 0)

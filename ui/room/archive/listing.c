@@ -53,17 +53,19 @@ static gboolean
 find_camera (GArray *cameras, const QmSettings *arguments, const gchar **camera, GError **error)
 {
   const gchar *wanted = text_of (arguments, "station");
-  g_autofree const gchar **names = g_new0 (const gchar *, cameras->len + 1);
+  g_autoptr (GPtrArray) names = g_ptr_array_new_null_terminated (1, NULL, TRUE);
 
   for (guint i = 0; wanted && i < cameras->len; i++) {
-    names[i] = g_array_index (cameras, QmTally, i).camera;
-    if (g_str_equal (names[i], wanted) || (!*camera && qm_names_match (names[i], wanted)))
-      *camera = names[i];
+    const gchar *name = g_array_index (cameras, QmTally, i).camera;
+
+    g_ptr_array_add (names, (gpointer) name);
+    if (g_str_equal (name, wanted) || (!*camera && qm_names_match (name, wanted)))
+      *camera = name;
   }
   if (!wanted || *camera)
     return TRUE;
 
-  const gchar *meant = qm_suggest (wanted, names);
+  const gchar *meant = qm_suggest (wanted, (const gchar *const *) names->pdata);
 
   if (meant)
     return qm_room_refuse (error, QM_ROOM_ERROR_NOT_FOUND,

@@ -289,8 +289,8 @@ begin (QmStore *self, QmEntry *entry, QmMoment now, GError **error)
   return g_steal_fd (&day);
 }
 
-static gboolean
-finish (QmStore *self, QmEntry *entry, GError **error)
+gboolean
+qm_store_finish (QmStore *self, QmEntry *entry, GError **error)
 {
   for (GList *link = self->unfinished.tail; link; link = link->prev) {
     if (qm_entry_compare (&((Item *) link->data)->entry, entry) == 0)
@@ -303,7 +303,7 @@ static gboolean
 abandon (QmStore *self, QmEntry *entry, GError **error)
 {
   fail_on (self, "write", entry, error);
-  finish (self, entry, NULL);
+  qm_store_finish (self, entry, NULL);
   return FALSE;
 }
 
@@ -318,7 +318,7 @@ qm_store_add_still (
   if (qm_files_write_jpeg (day, entry, QM_PART_FILE, picture) != 0 ||
       (thumbnail && qm_files_write_jpeg (day, entry, QM_PART_THUMBNAIL, thumbnail) != 0))
     return abandon (self, entry, error);
-  return finish (self, entry, error);
+  return qm_store_finish (self, entry, error);
 }
 
 int
@@ -339,12 +339,6 @@ qm_store_begin_clip (QmStore *self, QmEntry *entry, GBytes *thumbnail, QmMoment 
   flock (file, LOCK_EX | LOCK_NB);
   fsync (day);
   return g_steal_fd (&file);
-}
-
-gboolean
-qm_store_finish_clip (QmStore *self, QmEntry *entry, GError **error)
-{
-  return finish (self, entry, error);
 }
 
 /* No limit of size takes the only entry. */

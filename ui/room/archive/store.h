@@ -33,7 +33,7 @@ gboolean qm_store_add_still (QmStore *self, QmEntry *entry, GBytes *picture, GBy
 int qm_store_begin_clip (
     QmStore *self, QmEntry *entry, GBytes *thumbnail, QmMoment now, GError **error);
 /* For when that is closed. A clip without a frame is removed, and is left with 0 bytes. */
-gboolean qm_store_finish_clip (QmStore *self, QmEntry *entry, GError **error);
+gboolean qm_store_finish (QmStore *self, QmEntry *entry, GError **error);
 
 /* 0 is no limit. */
 typedef struct {
