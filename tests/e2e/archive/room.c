@@ -222,6 +222,20 @@ test_missing_disk_is_one_fault (Desk *desk)
   assert_faults (desk, 1);
 }
 
+static void
+test_clip_goes_on_when_its_folder_is_moved (Desk *desk)
+{
+  room_start (desk, ARCHIVE BALL);
+  room_do (desk, "clip A");
+  room_await (desk, "{'event':'clipping'}");
+  desk_do (desk, "mv archive saved");
+
+  g_autoptr (JsonObject) clip = await_clip (desk, "hand", "clip A off");
+
+  assert_plays (desk, "", clip);
+  room_stop (desk);
+}
+
 #define ON_SMALL_DISK                                                                              \
   "-rm sh -c 'mkdir -p archive && mount -t tmpfs -o size=8m tmpfs archive && exec \"$@\"' sh "
 
@@ -303,6 +317,8 @@ main (int argc, char **argv)
   desk_add_test ("/archive/thumbnail-is-of-the-trigger", test_thumbnail_is_of_the_trigger);
   desk_add_test ("/archive/stills-alone-start-no-encoder", test_stills_alone_start_no_encoder);
   desk_add_test ("/archive/killed-clip-is-kept", test_killed_clip_is_kept);
+  desk_add_test (
+      "/archive/clip-goes-on-when-its-folder-is-moved", test_clip_goes_on_when_its_folder_is_moved);
   desk_add_test ("/archive/missing-disk-is-one-fault", test_missing_disk_is_one_fault);
   desk_add_test (
       "/archive/full-disk-loses-nothing-finished", test_full_disk_loses_nothing_finished);

@@ -34,6 +34,7 @@ struct _QmArchivist {
   QmCatalogue *catalogue;
   guint n_users;  /* the main thread's */
   QmStore *store; /* the archivist's thread's; NULL while it cannot be opened */
+  gint n_moves;   /* atomic */
 
   GMutex lock; /* guards the rest, and is never held over any I/O */
   GCond woken;
@@ -160,6 +161,7 @@ static gboolean
 take_turn (QmArchivist *self, QmJob *job, const QmLimits *limits)
 {
   if (self->store && !qm_store_is_in_place (self->store)) {
+    g_atomic_int_inc (&self->n_moves);
     g_clear_pointer (&self->store, qm_store_close);
     open_store (self);
   }
@@ -276,6 +278,12 @@ QmCatalogue *
 qm_archivist_get_catalogue (QmArchivist *self)
 {
   return self->catalogue;
+}
+
+gint
+qm_archivist_count_moves (QmArchivist *self)
+{
+  return g_atomic_int_get (&self->n_moves);
 }
 
 QmArchivistState

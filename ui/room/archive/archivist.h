@@ -22,6 +22,9 @@ void qm_archivist_set_limits (QmArchivist *self, const QmLimits *limits);
 const gchar *qm_archivist_get_folder (QmArchivist *self);
 QmCatalogue *qm_archivist_get_catalogue (QmArchivist *self);
 
+/* How often the folder has been deleted, unmounted or mounted over. */
+gint qm_archivist_count_moves (QmArchivist *self);
+
 typedef enum {
   QM_ARCHIVIST_LOADING,
   QM_ARCHIVIST_READY,

@@ -22,6 +22,7 @@ struct _QmTake {
   QmReel *reel;   /* while writing */
   GQueue waiting; /* frames, while beginning */
   GstClockTime origin, length;
+  gint n_moves; /* of the folder, before this began */
   gboolean has_ended, has_failed;
 };
 
@@ -29,9 +30,11 @@ QmTake *
 qm_take_new (QmRoom *room, QmArchivist *archivist, const QmEntry *draft, GstSample *picture)
 {
   QmTake *self = g_new (QmTake, 1);
+  gint n_moves = qm_archivist_count_moves (archivist);
 
   *self = (QmTake){ room, qm_archivist_ref (archivist), *draft, BEGINNING,
-    qm_archivist_begin_clip (archivist, draft, picture), .origin = GST_CLOCK_TIME_NONE };
+    qm_archivist_begin_clip (archivist, draft, picture), .origin = GST_CLOCK_TIME_NONE,
+    .n_moves = n_moves };
   return self;
 }
 
@@ -77,7 +80,7 @@ qm_take_get_origin (QmTake *self)
 gboolean
 qm_take_has_failed (QmTake *self)
 {
-  return self->has_failed;
+  return self->has_failed || self->n_moves != qm_archivist_count_moves (self->archivist);
 }
 
 void

@@ -18,7 +18,7 @@ void qm_take_free (QmTake *self);
 void qm_take_add_frame (QmTake *self, GstSample *frame);
 /* Of the first frame, or GST_CLOCK_TIME_NONE. */
 GstClockTime qm_take_get_origin (QmTake *self);
-/* Whether it can take no more. The archivist knows why. */
+/* Whether it can take no more: in a fault, or because its folder has gone from under it. */
 gboolean qm_take_has_failed (QmTake *self);
 /* No frame may be added after this. */
 void qm_take_end (QmTake *self);
