@@ -57,4 +57,5 @@ endforeach
 
 subdir('bench')
 subdir('fuzz')
+subdir('soak')
 subdir('vm')

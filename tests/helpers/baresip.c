@@ -88,6 +88,9 @@ add_video (Baresip *phone, const BaresipSetup *setup, GString *config)
       "video_size 160x96\nvideo_fps 10\n"
       "module %s.so\nmodule avformat.so\nmodule fakevideo.so\nmodule snapshot.so\n",
       phone->folder, g_str_equal (setup->video_codec, "VP8") ? "vp8" : "avcodec");
+  /* It sets 128 kbit/s aside for sound. */
+  if (setup->video_bitrate)
+    g_string_append_printf (config, "rtp_bandwidth 128-%u\n", 128 + setup->video_bitrate);
 }
 
 static void

@@ -14,6 +14,7 @@ typedef struct {
   gboolean srtp;            /* insist on it */
   const gchar *video_codec; /* "VP8", "H264", "H264/0" for packetization mode 0 alone, or NULL */
   guint32 color;            /* of its picture */
+  guint video_bitrate;      /* the most that it asks for, in kbit/s; any if 0 */
 } BaresipSetup;
 
 typedef struct _Baresip Baresip;
