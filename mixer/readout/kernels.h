@@ -111,6 +111,10 @@ static const QmBoxInfo qm_boxes[QM_N_BOXES] = {
       g_assert_not_reached ();                                                                     \
   }
 
+/* Steps @x through @width, which is at least @size. */
+#define FOR_EACH_BLOCK(x, size, width)                                                             \
+  for (gssize next_ = 0, x = 0; next_ < (width); next_ += (size), x = MIN (next_, (width) - (size)))
+
 typedef void (*QmFormulaFunc) (guint8 *out, guint8 *const in[3], const QmFormula *, gint width);
 
 typedef struct {
@@ -138,6 +142,7 @@ typedef struct {
 
 extern const QmKernels qm_kernels_c;
 extern const QmKernels qm_kernels_avx2;
+extern const QmKernels qm_kernels_neon;
 
 /* The sets that this processor runs, from the fastest at 0 to plain C, and then NULL. */
 const QmKernels *qm_kernels_get (guint rank);

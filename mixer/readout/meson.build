@@ -3,6 +3,8 @@ mixer_sources += files('color.c', 'gather.c', 'kernels.c', 'readout.c', 'scaler.
 readout_instruction_sets = {'c': []}
 if host_machine.cpu_family() == 'x86_64'
   readout_instruction_sets += {'avx2': ['-mavx2']}
+elif host_machine.cpu_family() == 'aarch64'
+  readout_instruction_sets += {'neon': []}
 endif
 
 # -O3 unrolls the loops over a box, and vectorises the plain C.

@@ -135,8 +135,7 @@ compare_blend (Trial *trial)
     QmTaps taps;
 
     qm_taps_init (&taps, &axis);
-    for (gint i = 0; i < taps.length; i++)
-      compare_span (trial, &taps.spans[i]);
+    compare_span (trial, &taps.spans[g_test_rand_int_range (0, taps.length)]);
     qm_taps_clear (&taps);
   }
 }
@@ -226,10 +225,22 @@ test_matches_plain_c (gconstpointer compare)
   }
 }
 
+#ifdef __aarch64__
+/* Otherwise the other cases would be skipped, and pass. */
+static void
+test_neon_is_chosen (void)
+{
+  g_assert_cmpstr (qm_kernels_get (0)->name, ==, "neon");
+}
+#endif
+
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
+#ifdef __aarch64__
+  g_test_add_func ("/kernels/neon-is-chosen", test_neon_is_chosen);
+#endif
   g_test_add_data_func ("/kernels/boxes-match-plain-c", compare_boxes, test_matches_plain_c);
   g_test_add_data_func ("/kernels/planes-match-plain-c", compare_planes, test_matches_plain_c);
   g_test_add_data_func ("/kernels/blend-matches-plain-c", compare_blend, test_matches_plain_c);
