@@ -46,7 +46,7 @@ qm_resampler_new (gdouble cutoff, gdouble slope)
 {
   QmResampler *resampler = g_new (QmResampler, 1);
 
-  resampler->n_taps = qm_round_up ((gint) ceil (TAPS_BY_SLOPE / slope), QM_VECTOR_LENGTH);
+  resampler->n_taps = qm_round_up ((gint) ceil (TAPS_BY_SLOPE / slope), QM_MAX_VECTOR_LENGTH);
   resampler->n_phases = (gint) ceil (PHASES_PER_CYCLE * cutoff);
   resampler->taps = qm_floats_new ((gsize) resampler->n_taps * resampler->n_phases);
 
@@ -79,6 +79,7 @@ qm_resampler_get_reach (const QmResampler *resampler)
   return resampler->n_taps / 2;
 }
 
+#if QM_VECTOR_LENGTH == 8
 /* Sums of neighbours, in the order that costs least: within each half of the vectors. */
 #define ADD_PAIRS(a, b)                                                                            \
   (__builtin_shufflevector (a, b, 0, 2, 8, 10, 4, 6, 12, 14) +                                     \
@@ -95,6 +96,18 @@ add_lanes (const QmVector *v, gfloat *out)
   *(QmVector *) out = __builtin_shufflevector (low, high, 0, 1, 2, 3, 8, 9, 10, 11) +
       __builtin_shufflevector (low, high, 4, 5, 6, 7, 12, 13, 14, 15);
 }
+#else
+#define ADD_PAIRS(a, b)                                                                            \
+  (__builtin_shufflevector (a, b, 0, 2, 4, 6) + __builtin_shufflevector (a, b, 1, 3, 5, 7))
+
+G_ALWAYS_INLINE static inline void
+add_lanes (const QmVector *v, gfloat *out)
+{
+  QmVector low = ADD_PAIRS (v[0], v[1]), high = ADD_PAIRS (v[2], v[3]);
+
+  *(QmVector *) out = ADD_PAIRS (low, high);
+}
+#endif
 
 /* One vector of output. Positions are those of the first tap, and are kept from 0 to @last unless
  * they are known to be @inside. */
