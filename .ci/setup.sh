@@ -3,6 +3,10 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
+is_amd64_debian() {
+  [[ $(dpkg --print-architecture 2>/dev/null) == amd64 ]] && grep -qsx ID=debian /etc/os-release
+}
+
 # install_packages LIST...: installs what is missing from the named lists in .ci/packages.
 install_packages() {
   local list package missing=() as_root=()
@@ -53,4 +57,12 @@ configure() {
     echo "Building in $folder" >&2
     quietly meson setup "$folder" "$root" "$@"
   fi
+}
+
+# count_cases LOG...: prints "N passed, N failed". Meson counts programs; a case is a line of their
+# TAP output. A program stops at its first failure.
+count_cases() {
+  awk '/^ok [0-9]+ / && !/# SKIP/ { passed++ }
+       /^(Fail|Timeout): +[0-9]+ *$/ { failed += $2 }
+       END { printf "%d passed, %d failed\n", passed, failed }' "$@"
 }

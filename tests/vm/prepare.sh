@@ -4,13 +4,12 @@
 #   tests/vm/prepare.sh FOLDER
 set -euo pipefail
 PATH=$PATH:/usr/sbin
+# shellcheck source=.ci/unpack.sh
+source "$(dirname "$0")/../../.ci/unpack.sh"
 
 modules=(virtio_pci virtio_console 9pnet_virtio 9p bochs vivid snd-aloop snd-dummy)
 
-mkdir -p "$1"
-cd "$1"
-exec 9>lock
-flock 9
+open_cache "$1"
 [[ -f modules && $(<modules) == "${modules[*]}" ]] && exit
 
 if [[ $(dpkg --print-architecture 2>/dev/null) != amd64 ]]; then
@@ -18,16 +17,10 @@ if [[ $(dpkg --print-architecture 2>/dev/null) != amd64 ]]; then
   exit 1
 fi
 
-rm -rf modules unpacked root ./*.deb
+rm -rf modules unpacked root
+use_architecture amd64
 kernel=$(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image/ { print $2 }') || true
-if ! apt-get download -qq -o APT::Sandbox::User="$(id -un)" "${kernel:-linux-image-amd64}" \
-  busybox-static >&2; then
-  echo "The kernel cannot be downloaded. Run \"apt-get update\" as root, and try again." >&2
-  exit 1
-fi
-for package in ./*.deb; do
-  dpkg -x "$package" unpacked
-done
+unpack_packages unpacked "${kernel:-linux-image-amd64}" busybox-static
 
 release=${kernel#linux-image-}
 depmod -b unpacked "$release"
@@ -39,5 +32,5 @@ depmod -b root/kernel "$release"
 cp unpacked/bin/busybox root/
 mv "unpacked/boot/vmlinuz-$release" vmlinuz
 
-rm -rf unpacked ./*.deb
+rm -rf unpacked
 echo "${modules[*]}" >modules
