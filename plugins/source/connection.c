@@ -7,6 +7,7 @@
 #include <gst/pbutils/pbutils.h>
 
 #include "plugins/source/gstquadsampler.h"
+#include "plugins/source/hardware.h"
 #include "plugins/source/intake.h"
 #include "plugins/source/location.h"
 #include "plugins/source/timeline.h"
@@ -27,6 +28,10 @@ struct _GstQuadConnection {
   GstElement *pipeline;
   GThread *opener;
   GstQuadState announced;
+
+  /* The owner changes these only while there is no pipeline. */
+  GstQuadDecoderWatch *decoder;
+  GstElementFactory *failed_hardware;
 
   GstQuadIntake *intake; /* set by the opener before anything streams */
   gint untimed;          /* atomic: the stream's times mean nothing */
@@ -88,16 +93,34 @@ fail_with_advice (GstQuadConnection *self, const gchar *what)
 
 /* The pipeline's threads */
 
+/* Takes @news, and posts it from the quadsrc. */
 static void
-pass_on_overrun (GstQuadConnection *self, GstMessage *message)
+post (GstQuadConnection *self, GstQuadMedia media, GstStructure *news)
 {
-  GstQuadSrcPad *pad = self->host->pads[GST_QUAD_MEDIA_AUDIO];
+  GstQuadSrcPad *pad = self->host->pads[media];
   g_autoptr (GstElement) source = pad ? gst_pad_get_parent_element (GST_PAD (pad)) : NULL;
 
   if (source)
-    gst_element_post_message (source,
-        gst_message_new_element (
-            GST_OBJECT (source), gst_structure_copy (gst_message_get_structure (message))));
+    gst_element_post_message (source, gst_message_new_element (GST_OBJECT (source), news));
+  else
+    gst_structure_free (news);
+}
+
+/* Software is no news, unless hardware has failed. */
+static void
+announce_decoder (GstQuadConnection *self)
+{
+  GstElementFactory *factory = gst_quad_decoder_watch_get_factory (self->decoder);
+
+  if (!factory || !(self->failed_hardware || gst_quad_is_hardware_decoder (factory)))
+    return;
+
+  GstStructure *news =
+      gst_structure_new ("quadsrc-decoder", "name", G_TYPE_STRING, GST_OBJECT_NAME (factory), NULL);
+  if (self->failed_hardware)
+    gst_structure_set (
+        news, "replaces", G_TYPE_STRING, GST_OBJECT_NAME (self->failed_hardware), NULL);
+  post (self, GST_QUAD_MEDIA_VIDEO, news);
 }
 
 static GstBusSyncReply
@@ -109,9 +132,10 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
 
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
     gst_message_parse_error (message, &error, NULL);
+    gst_quad_decoder_watch_hear (self->decoder, message);
     reason = gst_quad_location_explain (self->settings->location, error);
   } else if (gst_message_has_name (message, "quadsrc-overrun")) {
-    pass_on_overrun (self, message);
+    post (self, GST_QUAD_MEDIA_AUDIO, gst_structure_copy (gst_message_get_structure (message)));
   }
 
   g_mutex_lock (&self->lock);
@@ -162,6 +186,7 @@ on_samples (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 static void
 on_element_added (GstBin *pipeline, GstBin *parent, GstElement *element, GstQuadConnection *self)
 {
+  gst_quad_decoder_watch_add (self->decoder, element);
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstRTSPSrc"))
     g_signal_connect (element, "select-stream", G_CALLBACK (on_rtsp_stream), self);
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstQuadAdc"))
@@ -273,6 +298,10 @@ receive (GstQuadStream *stream, GstBuffer *taken, gpointer data)
 
   gboolean first = stream->n_buffers++ == 0;
   GstClockTime latency = first ? query_latency (stream->pad) : 0;
+
+  if (first && stream->media == GST_QUAD_MEDIA_VIDEO)
+    announce_decoder (self);
+
   HOLD_LOCK (&self->lock);
 
   gst_quad_timeline_add_latency (&self->timeline, latency);
@@ -313,7 +342,8 @@ start_pipeline (GstQuadConnection *self, GstElement *source)
     if (self->host->pads[media])
       formats[media] = gst_quad_src_pad_query_formats (self->host->pads[media]);
   }
-  self->intake = gst_quad_intake_new (GST_BIN (self->pipeline), source, formats, receive, self);
+  self->intake = gst_quad_intake_new (
+      GST_BIN (self->pipeline), source, formats, self->failed_hardware != NULL, receive, self);
   for (guint media = 0; media < GST_QUAD_N_MEDIA; media++)
     gst_clear_caps (&formats[media]);
 
@@ -353,6 +383,7 @@ run_opener (gpointer data)
 static void
 open_pipeline (GstQuadConnection *self)
 {
+  self->decoder = gst_quad_decoder_watch_new ();
   self->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
   gst_pipeline_use_clock (GST_PIPELINE (self->pipeline), self->host->clock);
   gst_element_set_start_time (self->pipeline, GST_CLOCK_TIME_NONE);
@@ -374,6 +405,7 @@ close_pipeline (GstQuadConnection *self)
   if (self->pipeline)
     keep_http_session (self->pipeline);
   gst_clear_object (&self->pipeline);
+  g_clear_pointer (&self->decoder, gst_quad_decoder_watch_free);
 }
 
 /* With the lock. */
@@ -383,6 +415,20 @@ release_streams (GstQuadConnection *self)
   self->closing = TRUE;
   for (GList *wait = self->waits; wait; wait = wait->next)
     gst_clock_id_unschedule (wait->data);
+}
+
+/* Lets go of the lock meanwhile. FALSE if the connection has been interrupted. */
+static gboolean
+close_to_reopen (GstQuadConnection *self)
+{
+  release_streams (self);
+  g_mutex_unlock (&self->lock);
+  close_pipeline (self);
+  g_mutex_lock (&self->lock);
+  self->at_end = FALSE;
+  self->n_buffers = 0;
+  self->closing = self->interrupted;
+  return !self->closing;
 }
 
 /* Lets go of the lock meanwhile. Opens the source again if a seek fails or brings nothing. */
@@ -399,15 +445,33 @@ start_over (GstQuadConnection *self)
   if (rewound)
     return;
 
-  release_streams (self);
-  g_mutex_unlock (&self->lock);
-  close_pipeline (self);
-  g_mutex_lock (&self->lock);
-  self->at_end = FALSE;
-  self->n_buffers = 0;
-  self->closing = self->interrupted;
-  if (!self->closing)
+  if (close_to_reopen (self))
     open_pipeline (self);
+}
+
+static void
+reset_timeline (GstQuadConnection *self)
+{
+  /* Late sound is lost, so half of its latency is kept for the way to the mixer. */
+  gst_quad_timeline_init (&self->timeline,
+      self->host->pads[GST_QUAD_MEDIA_AUDIO] ? GST_QUAD_AUDIO_LATENCY / 2 : GST_QUAD_VIDEO_LATENCY);
+}
+
+/* Lets go of the lock meanwhile. The source is not lost, and the next connection tries hardware
+ * again. */
+static void
+reopen_in_software (GstQuadConnection *self)
+{
+  GstElementFactory *failed = gst_quad_decoder_watch_get_factory (self->decoder);
+
+  GST_CAT_INFO (gst_quad_src_debug, "Giving up on %s: %s", GST_OBJECT_NAME (failed), self->failure);
+  if (!close_to_reopen (self))
+    return;
+  g_clear_pointer (&self->failure, g_free);
+  self->failed_hardware = failed;
+  self->last_alive = g_get_monotonic_time ();
+  reset_timeline (self);
+  open_pipeline (self);
 }
 
 /* With the lock, until interrupted. */
@@ -490,6 +554,11 @@ gst_quad_connection_wait (GstQuadConnection *self, const gchar **reason)
       self->announced = state;
       return state;
     }
+    if (self->failure && !self->failed_hardware &&
+        gst_quad_decoder_watch_blames_hardware (self->decoder)) {
+      reopen_in_software (self);
+      continue;
+    }
     if (self->failure) {
       release_streams (self);
       *reason = self->failure;
@@ -513,9 +582,7 @@ gst_quad_connection_new (const GstQuadSrcSettings *settings, const GstQuadHost *
   self->last_alive = g_get_monotonic_time ();
   g_mutex_init (&self->lock);
   g_cond_init (&self->changed);
-  /* Late sound is lost, so half of its latency is kept for the way to the mixer. */
-  gst_quad_timeline_init (&self->timeline,
-      host->pads[GST_QUAD_MEDIA_AUDIO] ? GST_QUAD_AUDIO_LATENCY / 2 : GST_QUAD_VIDEO_LATENCY);
+  reset_timeline (self);
   open_pipeline (self);
   return self;
 }

@@ -2,15 +2,19 @@
 
 #include <gst/video/video.h>
 
+#include "plugins/source/hardware.h"
+
 /* decodebin's GstAutoplugSelectResult, which no header declares. */
 enum {
   AUTOPLUG_TRY,
-  AUTOPLUG_EXPOSE
+  AUTOPLUG_EXPOSE,
+  AUTOPLUG_SKIP
 };
 
 struct _GstQuadIntake {
   GstBin *pipeline;
   GstCaps *formats[GST_QUAD_N_MEDIA];
+  gboolean software_only;
   GstQuadReceiveFunc receive;
   gpointer data;
 
@@ -201,7 +205,8 @@ skip_unwanted_decoder (GstElement *decoder, GstPad *pad, GstCaps *caps, GstEleme
         gst_element_factory_list_is_type (factory, media_facts[media].decoders))
       return AUTOPLUG_EXPOSE;
   }
-  return AUTOPLUG_TRY;
+  return intake->software_only && gst_quad_is_hardware_decoder (factory) ? AUTOPLUG_SKIP
+                                                                         : AUTOPLUG_TRY;
 }
 
 static void
@@ -246,11 +251,13 @@ take_pads (GstQuadIntake *intake, GstElement *element)
 
 GstQuadIntake *
 gst_quad_intake_new (GstBin *pipeline, GstElement *source, GstCaps *const formats[GST_QUAD_N_MEDIA],
-    GstQuadReceiveFunc receive, gpointer data)
+    gboolean software_only, GstQuadReceiveFunc receive, gpointer data)
 {
   GstQuadIntake *intake = g_new (GstQuadIntake, 1);
 
-  *intake = (GstQuadIntake){ .pipeline = pipeline, .receive = receive, .data = data };
+  *intake = (GstQuadIntake){
+    .pipeline = pipeline, .software_only = software_only, .receive = receive, .data = data
+  };
   g_rec_mutex_init (&intake->lock);
   for (guint media = 0; media < GST_QUAD_N_MEDIA; media++)
     gst_caps_replace (&intake->formats[media], formats[media]);

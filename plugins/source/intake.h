@@ -24,7 +24,8 @@ typedef struct _GstQuadIntake GstQuadIntake;
 
 /* Adds @source to @pipeline. @formats are raw caps, or NULL for what is not wanted. */
 GstQuadIntake *gst_quad_intake_new (GstBin *pipeline, GstElement *source,
-    GstCaps *const formats[GST_QUAD_N_MEDIA], GstQuadReceiveFunc receive, gpointer data);
+    GstCaps *const formats[GST_QUAD_N_MEDIA], gboolean software_only, GstQuadReceiveFunc receive,
+    gpointer data);
 
 /* Whether any stream so far is wanted. */
 gboolean gst_quad_intake_has_wanted (GstQuadIntake *intake);

@@ -9,6 +9,7 @@ plugin_sources += source_logic + files(
   'gstquadsampler.c',
   'gstquadsrc.c',
   'gstquadsrcpad.c',
+  'hardware.c',
   'intake.c',
   'location.c',
 )
