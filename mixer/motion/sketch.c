@@ -15,6 +15,7 @@ static const Packing packings[] = {
   [QM_PIXELS_I420] = { 1 },
   [QM_PIXELS_NV12] = { 1 },
   [QM_PIXELS_Y42B] = { 1 },
+  [QM_PIXELS_Y444] = { 1 },
   [QM_PIXELS_YUY2] = { 2 },
   [QM_PIXELS_UYVY] = { 2, 1, 1, 1 },
   [QM_PIXELS_GRAY8] = { 1 },

@@ -12,8 +12,8 @@
                                                               QM_PICTURE_MAX_SIZE) " ]"
 
 #define QM_MIX_SINK_CAPS                                                                           \
-  "video/x-raw, format = (string) { I420, YV12, NV12, YUY2, UYVY, Y42B, BGRx, RGBx, xRGB, xBGR, "  \
-  "BGRA, RGBA, ARGB, ABGR, RGB, BGR, GRAY8 }, " QM_MIX_SIZES ", "                                  \
+  "video/x-raw, format = (string) { I420, YV12, NV12, YUY2, UYVY, Y42B, Y444, BGRx, RGBx, xRGB, "  \
+  "xBGR, BGRA, RGBA, ARGB, ABGR, RGB, BGR, GRAY8 }, " QM_MIX_SIZES ", "                            \
   "framerate = (fraction) [ 0, max ]"
 
 #define QM_MIX_SRC_CAPS                                                                            \

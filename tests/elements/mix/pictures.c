@@ -84,8 +84,8 @@ test_converter_downstream_does_not_lose_the_colour (void)
 static void
 test_every_format_reaches_every_output (void)
 {
-  static const gchar *const inputs[] = { "I420", "YV12", "NV12", "YUY2", "UYVY", "Y42B", "BGRx",
-    "RGBx", "xRGB", "xBGR", "BGRA", "RGBA", "ARGB", "ABGR", "RGB", "BGR", "GRAY8" };
+  static const gchar *const inputs[] = { "I420", "YV12", "NV12", "YUY2", "UYVY", "Y42B", "Y444",
+    "BGRx", "RGBx", "xRGB", "xBGR", "BGRA", "RGBA", "ARGB", "ABGR", "RGB", "BGR", "GRAY8" };
   static const gchar *const outputs[] = { "I420", "NV12", "BGRx" };
 
   for (guint i = 0; i < G_N_ELEMENTS (inputs) * G_N_ELEMENTS (outputs); i++) {

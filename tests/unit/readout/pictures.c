@@ -15,6 +15,7 @@ static const struct {
   [QM_PIXELS_I420] = { { "Y", "U", "V" }, 2, 2 },
   [QM_PIXELS_NV12] = { { "Y", "UV" }, 2, 2 },
   [QM_PIXELS_Y42B] = { { "Y", "U", "V" }, 2, 1 },
+  [QM_PIXELS_Y444] = { { "Y", "U", "V" }, 1, 1 },
   [QM_PIXELS_YUY2] = { { "YUYV" }, 2, 1 },
   [QM_PIXELS_UYVY] = { { "UYVY" }, 2, 1 },
   [QM_PIXELS_GRAY8] = { { "Y" }, 1, 1 },
