@@ -66,17 +66,26 @@ qm_stations_is_watched (const QmSettings *settings)
   return FALSE;
 }
 
+void
+qm_stations_set_up_camera (GstElement *source, const QmSettings *settings)
+{
+  gint width, height;
+
+  qm_settings_get_size (settings, "size", &width, &height);
+  g_object_set (source, "width", width, "height", height, "framerate",
+      qm_settings_get_integer (settings, "rate"), 1, "input",
+      qm_settings_get_integer (settings, "input"), "norm", qm_settings_get_text (settings, "norm"),
+      NULL);
+}
+
 static GstElement *
 source_new (const QmSettings *settings, const gchar *location)
 {
   GstElement *source = gst_element_factory_make ("quadsrc", NULL);
-  gint width, height;
 
-  qm_settings_get_size (settings, "size", &width, &height);
-  g_object_set (source, "location", location, "end-with-file", FALSE, "width", width, "height",
-      height, "framerate", qm_settings_get_integer (settings, "rate"), 1, "input",
-      qm_settings_get_integer (settings, "input"), "norm", qm_settings_get_text (settings, "norm"),
-      "loop", qm_settings_get_boolean (settings, "loop"), "timeout",
+  qm_stations_set_up_camera (source, settings);
+  g_object_set (source, "location", location, "end-with-file", FALSE, "loop",
+      qm_settings_get_boolean (settings, "loop"), "timeout",
       (guint64) (qm_settings_get_number (settings, "timeout") * GST_SECOND), NULL);
   return source;
 }
