@@ -9,6 +9,8 @@
 #include <string.h>
 
 #include "plugins/audiomix/gstquadaudioreturnpad.h"
+#include "plugins/common/inbox.h"
+#include "plugins/common/trials.h"
 #include "plugins/common/vacancy.h"
 
 GST_DEBUG_CATEGORY (gst_quad_audio_mix_debug);
@@ -102,8 +104,10 @@ gst_quad_audio_mix_request_new_pad (
   GstPad *pad =
       is_input ? new_input (template, number) : gst_quad_audio_return_pad_new (template, number);
 
-  if (is_input)
+  if (is_input) {
     qm_vacancy_watch_pad (GST_AGGREGATOR_PAD (pad));
+    qm_trials_restore (element, pad);
+  }
   if (gst_pad_is_active (GST_AGGREGATOR_SRC_PAD (element)))
     gst_pad_set_active (pad, TRUE);
   if (!gst_element_add_pad (element, pad))
@@ -117,6 +121,8 @@ gst_quad_audio_mix_release_pad (GstElement *element, GstPad *pad)
 {
   gst_child_proxy_child_removed (GST_CHILD_PROXY (element), G_OBJECT (pad), GST_PAD_NAME (pad));
   if (GST_PAD_IS_SINK (pad)) {
+    if (!qm_vacancy_was_ever_filled (GST_AGGREGATOR_PAD (pad)))
+      qm_trials_remember (element, pad);
     GST_ELEMENT_CLASS (parent_class)->release_pad (element, pad);
   } else {
     gst_pad_set_active (pad, FALSE);
@@ -161,7 +167,7 @@ gst_quad_audio_mix_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad,
   gboolean pass_on = TRUE, handled = TRUE;
   GstCaps *caps;
 
-  if (qm_vacancy_take_event (aggregator, pad, event))
+  if (qm_inbox_take_event (pad, event) || qm_vacancy_take_event (aggregator, pad, event))
     return TRUE;
 
   switch (GST_EVENT_TYPE (event)) {
@@ -232,6 +238,7 @@ gst_quad_audio_mix_src_event (GstAggregator *aggregator, GstEvent *event)
       return possible;
     }
   }
+  qm_lag_note_event (&GST_QUAD_AUDIO_MIX (aggregator)->lag, event);
   return qm_vacancy_chain_src_event (aggregator, GST_AGGREGATOR_CLASS (parent_class), event);
 }
 

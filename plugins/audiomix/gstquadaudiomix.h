@@ -9,12 +9,15 @@
 #include "plugins/audiomix/gstquadaudiomixpad.h"
 #include "plugins/audiomix/gstquadaudiooutput.h"
 #include "plugins/audiomix/gstquadaudiovolume.h"
+#include "plugins/common/lag.h"
 
 #define GST_TYPE_QUAD_AUDIO_MIX (gst_quad_audio_mix_get_type ())
 G_DECLARE_FINAL_TYPE (GstQuadAudioMix, gst_quad_audio_mix, GST, QUAD_AUDIO_MIX, GstAggregator)
 
 struct _GstQuadAudioMix {
   GstAggregator parent;
+
+  QmLag lag;
 
   /* Object lock. */
   GstQuadAudioVolume volume;
@@ -25,6 +28,7 @@ struct _GstQuadAudioMix {
   /* Mixing thread, or any other while that is stopped. */
   GstQuadAudioBlock block;
   gboolean started;      /* the block has a time */
+  gboolean is_early;     /* the timeout that comes next is only the inputs being ready */
   gint64 start_deadline; /* for decoders that are yet to link */
   GstQuadAudioOutput output;
   QmFloor floor;

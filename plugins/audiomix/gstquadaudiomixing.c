@@ -5,6 +5,7 @@
 
 #include "plugins/audiomix/gstquadaudiomix.h"
 #include "plugins/audiomix/gstquadaudioreturnpad.h"
+#include "plugins/common/inbox.h"
 #include "plugins/common/vacancy.h"
 
 #define DEFAULT_RATE 48000
@@ -93,6 +94,13 @@ query_allowed_caps (GstQuadAudioMix *self)
 }
 
 static void
+restart_inputs (GstQuadAudioMix *self)
+{
+  for (guint i = 0; i < self->inputs->len; i++)
+    gst_quad_audio_mix_pad_restart (self->inputs->pdata[i]);
+}
+
+static void
 set_mix_format (GstQuadAudioMix *self, const GstAudioInfo *src_info)
 {
   GstQuadAudioBlock *block = &self->block;
@@ -110,8 +118,7 @@ set_mix_format (GstQuadAudioMix *self, const GstAudioInfo *src_info)
   block->info = info;
   block->sum = g_renew (gdouble, block->sum, n_samples);
   block->scratch = g_renew (gfloat, block->scratch, n_samples);
-  for (guint i = 0; i < self->inputs->len; i++)
-    gst_quad_audio_mix_pad_restart (self->inputs->pdata[i]);
+  restart_inputs (self);
 }
 
 /* The format never depends on the inputs, so that none of them can change or delay it. */
@@ -137,17 +144,52 @@ gst_quad_audio_mix_negotiate (GstAggregator *aggregator)
   return gst_quad_audio_output_set_format (&self->output, &self->block, &info);
 }
 
+typedef struct {
+  gboolean any_live, any_awaited;
+} Wait;
+
+static gboolean
+await_input (GstElement *element, GstPad *sink, gpointer data)
+{
+  GstAggregatorPad *pad = GST_AGGREGATOR_PAD (sink);
+  Wait *wait = data;
+
+  wait->any_awaited |= gst_quad_audio_mix_pad_await (GST_QUAD_AUDIO_MIX_PAD (pad));
+  wait->any_live |= qm_inbox_is_live (pad) && !gst_aggregator_pad_is_eos (pad);
+  return TRUE;
+}
+
+/* The aggregator does not see the inboxes, so a block for which all inputs have delivered is
+ * declared overdue. */
 GstClockTime
 gst_quad_audio_mix_get_next_time (GstAggregator *aggregator)
 {
   GstQuadAudioMix *self = GST_QUAD_AUDIO_MIX (aggregator);
+  Wait wait = { 0 };
 
+  self->is_early = FALSE;
   qm_vacancy_excuse_pads (aggregator);
   if (GST_STATE (self) != GST_STATE_PLAYING && GST_STATE_NEXT (self) != GST_STATE_PLAYING)
     return GST_CLOCK_TIME_NONE;
-  if (self->started)
-    return gst_quad_audio_block_to_time (&self->block, self->block.time);
-  return gst_aggregator_simple_get_next_time (aggregator);
+  if (!self->started)
+    return gst_aggregator_simple_get_next_time (aggregator);
+
+  gst_element_foreach_sink_pad (GST_ELEMENT (self), await_input, &wait);
+  self->is_early = wait.any_live && !wait.any_awaited;
+  return self->is_early ? 0 : gst_quad_audio_block_to_time (&self->block, self->block.time);
+}
+
+static void
+skip_backlog (GstQuadAudioMix *self)
+{
+  GstQuadAudioBlock *block = &self->block;
+  GstClockTime lag = qm_lag_measure (
+      &self->lag, GST_AGGREGATOR (self), gst_quad_audio_block_to_time (block, block->time));
+
+  if (lag > 0) {
+    block->time += gst_quad_audio_block_to_frames (block, lag - lag % GST_QUAD_AUDIO_BLOCK_TIME);
+    restart_inputs (self);
+  }
 }
 
 static void
@@ -169,8 +211,7 @@ start_timeline (GstQuadAudioMix *self, gboolean timeout)
   block->segment = GST_AGGREGATOR_PAD (GST_AGGREGATOR_SRC_PAD (self))->segment;
   block->seqnum = self->seek_seqnum;
   GST_OBJECT_UNLOCK (self);
-  for (guint i = 0; i < self->inputs->len; i++)
-    gst_quad_audio_mix_pad_restart (self->inputs->pdata[i]);
+  restart_inputs (self);
 }
 
 /* Gathers the inputs' sound, and shortens the block if it is the last. */
@@ -318,8 +359,9 @@ gst_quad_audio_mix_aggregate (GstAggregator *aggregator, gboolean timeout)
   block->latency = gst_aggregator_get_latency (aggregator);
   if (!self->started)
     start_timeline (self, timeout);
+  skip_backlog (self);
 
-  GstFlowReturn flow = fill_block (self, timeout);
+  GstFlowReturn flow = fill_block (self, timeout && !self->is_early);
 
   if (flow != GST_FLOW_OK)
     return flow;

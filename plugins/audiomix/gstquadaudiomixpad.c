@@ -5,6 +5,9 @@
 #include "mixer/audio/gain.h"
 #include "plugins/audiomix/gstquadaudiofeed.h"
 #include "plugins/audiomix/gstquadaudiovolume.h"
+#include "plugins/common/inbox.h"
+
+#define INBOX_BUFFERS 64
 
 /* A queued buffer carries the running time of its arrival in a field that mixing has no use for. */
 #define ARRIVAL(buffer) GST_BUFFER_OFFSET_END (buffer)
@@ -18,7 +21,6 @@ struct _GstQuadAudioMixPad {
   QmVoice voice;
 
   /* Atomic. */
-  gboolean upstream_is_live;
   gboolean must_restart;
   gpointer newest; /* the last buffer to arrive; only compared */
 
@@ -27,6 +29,7 @@ struct _GstQuadAudioMixPad {
   GstQuadAudioFeed feed;
   QmGain gain;
   gboolean leaving;
+  gboolean is_full; /* the next buffer is too far ahead for the track */
   /* Written to the track, but left in the queue while the track can fill a block: a queued buffer
    * is what tells GstAggregator that a pad is ready. */
   GstBuffer *written;
@@ -91,17 +94,19 @@ gst_quad_audio_mix_pad_set_caps (GstQuadAudioMixPad *self, GstCaps *caps)
   return TRUE;
 }
 
+/* Returns FALSE if the track has no room yet. */
 static gboolean
-write_buffer (GstQuadAudioMixPad *self, GstBuffer *buffer)
+write_buffer (GstAggregatorPad *pad, GstBuffer *buffer, gpointer unused)
 {
-  gboolean live = g_atomic_int_get (&self->upstream_is_live);
-  GstSegment segment;
+  GstQuadAudioMixPad *self = GST_QUAD_AUDIO_MIX_PAD (pad);
+  GstClockTime arrival = qm_inbox_is_live (pad) ? ARRIVAL (buffer) : GST_CLOCK_TIME_NONE;
 
   GST_OBJECT_LOCK (self);
-  segment = GST_AGGREGATOR_PAD (self)->segment;
+  GstSegment segment = pad->segment;
   GST_OBJECT_UNLOCK (self);
-  return gst_quad_audio_feed_write (
-      &self->feed, self->block, buffer, &segment, live ? ARRIVAL (buffer) : GST_CLOCK_TIME_NONE);
+
+  self->is_full = !gst_quad_audio_feed_write (&self->feed, self->block, buffer, &segment, arrival);
+  return !self->is_full;
 }
 
 static gboolean
@@ -126,7 +131,7 @@ wants_buffer (GstQuadAudioMixPad *self)
 {
   if (!self->written || !can_fill_block (self))
     return TRUE;
-  return g_atomic_int_get (&self->upstream_is_live) &&
+  return qm_inbox_is_live (GST_AGGREGATOR_PAD (self)) &&
       g_atomic_pointer_get (&self->newest) != self->written;
 }
 
@@ -141,6 +146,7 @@ gst_quad_audio_mix_pad_fill (GstQuadAudioMixPad *self, const GstQuadAudioBlock *
   if (!self->feed.track)
     self->feed.track = qm_track_new (block->info.rate, block->info.channels, block->time);
 
+  self->is_full = FALSE;
   while (wants_buffer (self)) {
     if (self->written)
       drop_written (self);
@@ -148,13 +154,22 @@ gst_quad_audio_mix_pad_fill (GstQuadAudioMixPad *self, const GstQuadAudioBlock *
     g_autoptr (GstBuffer) buffer = gst_aggregator_pad_peek_buffer (GST_AGGREGATOR_PAD (self));
 
     /* What follows a flush belongs to the next track. */
-    if (!buffer || !has_track (self))
+    if (!buffer || !has_track (self) || !write_buffer (GST_AGGREGATOR_PAD (self), buffer, NULL))
       break;
-    if (!write_buffer (self, buffer))
-      return MAX (qm_track_available (self->feed.track), block->frames);
     self->written = g_steal_pointer (&buffer);
   }
-  return qm_track_available (self->feed.track);
+  if (has_track (self))
+    qm_inbox_read (GST_AGGREGATOR_PAD (self), write_buffer, NULL);
+
+  gint64 available = qm_track_available (self->feed.track);
+
+  return self->is_full ? MAX (available, block->frames) : available;
+}
+
+gboolean
+gst_quad_audio_mix_pad_await (GstQuadAudioMixPad *self)
+{
+  return qm_inbox_await (GST_AGGREGATOR_PAD (self), !has_track (self) || !can_fill_block (self));
 }
 
 const gfloat *
@@ -194,6 +209,7 @@ gst_quad_audio_mix_pad_flush (GstAggregatorPad *pad, GstAggregator *mix)
 {
   GstQuadAudioMixPad *self = GST_QUAD_AUDIO_MIX_PAD (pad);
 
+  qm_inbox_clear (pad);
   gst_quad_audio_mix_pad_restart (self);
   GST_OBJECT_LOCK (self);
   self->voice = (QmVoice){ 0 };
@@ -212,30 +228,6 @@ note_arrival (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
   g_atomic_pointer_set (&GST_QUAD_AUDIO_MIX_PAD (pad)->newest, buffer);
   GST_PAD_PROBE_INFO_DATA (info) = buffer;
   return GST_PAD_PROBE_OK;
-}
-
-/* Learns whether this input is live. One that cannot say must not fail the query for the others,
- * or GstAggregator would wait for it without a deadline. */
-static GstPadProbeReturn
-ask_latency (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
-{
-  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (info);
-
-  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
-    return GST_PAD_PROBE_OK;
-
-  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
-  gboolean live = FALSE;
-  GstClockTime min = 0;
-
-  if (peer && gst_pad_query (peer, query))
-    gst_query_parse_latency (query, &live, &min, NULL);
-  g_atomic_int_set (&GST_QUAD_AUDIO_MIX_PAD (pad)->upstream_is_live, live);
-  /* GstAggregator's queues are as long as the minimum, and must last from one block to the next.
-   * There is no maximum, as the track holds what the source cannot. */
-  gst_query_set_latency (
-      query, live, live ? MAX (min, GST_QUAD_AUDIO_BLOCK_TIME) : min, GST_CLOCK_TIME_NONE);
-  return GST_PAD_PROBE_HANDLED;
 }
 
 static void
@@ -269,6 +261,8 @@ gst_quad_audio_mix_pad_constructed (GObject *object)
   const gchar *digits = strchr (GST_OBJECT_NAME (object), '_');
 
   G_OBJECT_CLASS (gst_quad_audio_mix_pad_parent_class)->constructed (object);
+  /* GstAggregator's queues are as long as the latency, and must last from one block to the next. */
+  qm_inbox_attach (GST_AGGREGATOR_PAD (object), INBOX_BUFFERS, GST_QUAD_AUDIO_BLOCK_TIME);
   GST_QUAD_AUDIO_MIX_PAD (object)->number = digits ? g_ascii_strtoull (digits + 1, NULL, 10) : 0;
 }
 
@@ -312,6 +306,4 @@ gst_quad_audio_mix_pad_init (GstQuadAudioMixPad *self)
 
   self->volume.volume = 1;
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, note_arrival, NULL, NULL);
-  gst_pad_add_probe (
-      pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH, ask_latency, NULL, NULL);
 }

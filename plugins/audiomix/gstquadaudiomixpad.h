@@ -28,6 +28,9 @@ gboolean gst_quad_audio_mix_pad_is_leaving (GstQuadAudioMixPad *self);
  * keeps @block, which is the same for all its life. */
 gint64 gst_quad_audio_mix_pad_fill (GstQuadAudioMixPad *self, const GstQuadAudioBlock *block);
 
+/* Call before the mix waits. Returns whether the next block has to wait for this input. */
+gboolean gst_quad_audio_mix_pad_await (GstQuadAudioMixPad *self);
+
 /* Adds its share to the sum of @block, and its voice to @floor. Returns that share, which lasts
  * until the next fill, or NULL for silence. */
 const gfloat *gst_quad_audio_mix_pad_mix (

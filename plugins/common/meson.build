@@ -1,1 +1,1 @@
-plugin_sources += files('neighbours.c', 'vacancy.c')
+plugin_sources += files('inbox.c', 'lag.c', 'neighbours.c', 'trials.c', 'vacancy.c')

@@ -303,8 +303,6 @@ gst_quad_meeting_finalize (GObject *object)
 {
   GstQuadMeeting *self = GST_QUAD_MEETING (object);
 
-  for (guint i = 0; i < QM_MAX_STATIONS; i++)
-    g_free (self->unused_labels[i]);
   gst_quad_wiring_clear (&self->wiring);
   gst_quad_conductor_free (self->conductor);
   g_rec_mutex_clear (&self->wiring_lock);

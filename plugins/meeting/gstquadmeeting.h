@@ -21,9 +21,6 @@ struct _GstQuadMeeting {
   gboolean force_live;
   gboolean has_begun;
   gboolean has_file_input; /* one that is not live, and so is paced by the outputs alone */
-  /* gst-launch requests a pad on trial before a decoder has a stream for it, and sets its
-   * properties only that once. So a label outlives a pad that was never fed. */
-  gchar *unused_labels[QM_MAX_STATIONS];
 };
 
 #define LOCK_WIRING(self)                                                                          \

@@ -8,7 +8,6 @@
 #define CAMERA_QUEUE_TIME (2 * GST_SECOND)
 #define CAMERA_QUEUE_BYTES (32 * MEBIBYTE)
 #define SCREEN_QUEUE_TIME (100 * GST_MSECOND)
-#define MAX_STALE_FRAMES 60
 /* What a live queue holds beyond the pipeline's latency. */
 #define LIVE_SLACK (300 * GST_MSECOND)
 
@@ -93,51 +92,10 @@ output_stage_new (const gchar *description, GstClockTime time)
   return stage;
 }
 
-static gboolean
-keep_refused_caps (GstPad *pad, GstObject *parent, GstEvent *event)
-{
-  gboolean is_sticky = GST_EVENT_IS_STICKY (event);
-
-  return gst_pad_event_default (pad, parent, event) || is_sticky;
-}
-
-static gboolean
-accept_any_caps (GstPad *pad, GstObject *parent, GstQuery *query)
-{
-  if (GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
-    return gst_pad_query_default (pad, parent, query);
-  gst_query_set_accept_caps_result (query, TRUE);
-  return TRUE;
-}
-
-/* When a view is linked while playing, frames of its old format are still on their way. Only a
- * refusal that outlasts them is an error. */
-static GstFlowReturn
-drop_stale_frames (GstPad *pad, GstObject *parent, GstBuffer *buffer)
-{
-  GstFlowReturn flow = gst_proxy_pad_chain_default (pad, parent, buffer);
-  guint *n_refused = pad->chaindata;
-
-  *n_refused = flow == GST_FLOW_NOT_NEGOTIATED ? *n_refused + 1 : 0;
-  return *n_refused > 0 && *n_refused <= MAX_STALE_FRAMES ? GST_FLOW_OK : flow;
-}
-
 GstElement *
 gst_quad_screen_stage_new (void)
 {
-  GstElement *stage = output_stage_new ("queue name=queue", SCREEN_QUEUE_TIME);
-  GstElement *converter = gst_parse_bin_from_description ("videoconvert", TRUE, NULL);
-  GstPad *entrance = converter->sinkpads->data;
-  g_autoptr (GstPad) queued = gst_ghost_pad_get_target (stage->srcpads->data);
-
-  gst_bin_add (GST_BIN (stage), converter);
-  gst_ghost_pad_set_target (stage->srcpads->data, converter->srcpads->data);
-  gst_pad_link (queued, entrance);
-
-  gst_pad_set_query_function (entrance, accept_any_caps);
-  gst_pad_set_event_function (entrance, keep_refused_caps);
-  gst_pad_set_chain_function_full (entrance, drop_stale_frames, g_new0 (guint, 1), g_free);
-  return stage;
+  return output_stage_new ("queue name=queue ! videoconvert", SCREEN_QUEUE_TIME);
 }
 
 /* Whether the meeting's pad that @stage leads to is linked. */
@@ -152,16 +110,18 @@ has_listener (GstElement *stage)
   return !outside || gst_pad_is_linked (outside);
 }
 
+/* The peer is asked, as the queue's own pad has an event while it is still on its way. */
 static gboolean
 has_passed_on (GstElement *queue, GstEventType type)
 {
+  g_autoptr (GstPad) peer = gst_pad_get_peer (queue->srcpads->data);
   g_autoptr (GstEvent) in = gst_pad_get_sticky_event (queue->sinkpads->data, type, 0);
-  g_autoptr (GstEvent) out = gst_pad_get_sticky_event (queue->srcpads->data, type, 0);
+  g_autoptr (GstEvent) out = peer ? gst_pad_get_sticky_event (peer, type, 0) : NULL;
 
   return in == out;
 }
 
-/* Waking a queue's thread for each block of sound costs more than mixing it. */
+/* Waking a queue's thread for each buffer costs more than mixing a block of sound. */
 static GstPadProbeReturn
 skip_queue_if_empty (GstElement *queue, GstPadProbeInfo *info)
 {
@@ -182,7 +142,7 @@ skip_queue_if_unlinked (GstPad *pad, GstPadProbeInfo *info, gpointer stage)
   return has_listener (stage) ? GST_PAD_PROBE_OK : skip_queue_if_empty (GST_PAD_PARENT (pad), info);
 }
 
-/* A live audio mixer waits for nobody, and buffers its inputs itself. */
+/* A live mixer waits for nobody, and buffers its inputs itself. */
 static GstPadProbeReturn
 skip_queue_if_live (GstPad *pad, GstPadProbeInfo *info, gpointer stage)
 {
@@ -224,12 +184,15 @@ gst_quad_microphone_stage_new (void)
 GstElement *
 gst_quad_feed_stage_new (void)
 {
-  return size_queue (
-      gst_element_factory_make ("queue", NULL), CAMERA_QUEUE_TIME, CAMERA_QUEUE_BYTES);
+  GstElement *queue = gst_element_factory_make ("queue", NULL);
+
+  gst_pad_add_probe (
+      queue->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, skip_queue_if_live, queue, NULL);
+  return size_queue (queue, CAMERA_QUEUE_TIME, CAMERA_QUEUE_BYTES);
 }
 
 void
-gst_quad_microphone_stage_set_live (GstElement *stage, gboolean live)
+gst_quad_stage_set_live (GstElement *stage, gboolean live)
 {
   g_object_set_data (G_OBJECT (stage), IS_LIVE, GINT_TO_POINTER (live));
 }

@@ -17,8 +17,10 @@ GstElement *gst_quad_feed_stage_new (void);
 GstElement *gst_quad_screen_stage_new (void);
 
 GstElement *gst_quad_microphone_stage_new (void);
-void gst_quad_microphone_stage_set_live (GstElement *stage, gboolean live);
 GstElement *gst_quad_speaker_stage_new (void);
+
+/* Whether a feed or microphone stage passes its buffers on in their own thread. */
+void gst_quad_stage_set_live (GstElement *stage, gboolean live);
 
 /* Whether a screen or speaker stage that is full drops its oldest rather than hold up the mixer. */
 void gst_quad_stage_set_leaky (GstElement *stage, gboolean leaky);

@@ -4,10 +4,12 @@
 #include <string.h>
 
 #include "plugins/common/neighbours.h"
+#include "plugins/common/trials.h"
 #include "plugins/meeting/gstquadmeeting.h"
 #include "plugins/meeting/gstquadmeetingpad.h"
 
 #define MAX_VIEWS 32
+#define WAS_LINKED "quadmeeting-was-linked"
 
 #define CAMERA_CAPS GST_STATIC_CAPS ("video/x-raw; image/jpeg")
 #define VIDEO_CAPS GST_STATIC_CAPS ("video/x-raw")
@@ -131,11 +133,11 @@ static void
 on_link_changed (GstPad *pad, GstPad *peer, GstQuadMeeting *self)
 {
   LOCK_WIRING (self);
-  const GstQuadPort *port = self->missing ? NULL : gst_quad_wiring_find_pad (&self->wiring, pad);
+  GstQuadPort *port = self->missing ? NULL : gst_quad_wiring_find_pad (&self->wiring, pad);
 
+  g_object_set_data (G_OBJECT (pad), WAS_LINKED, pad);
   if (port && port->role == GST_QUAD_PORT_VIEW) {
-    /* A view that nobody watches is given nobody to show. */
-    gst_quad_wiring_reseat (&self->wiring);
+    gst_quad_wiring_follow_link (port);
   } else if (port && port->role != GST_QUAD_PORT_SOUND && gst_pad_is_linked (pad)) {
     /* Not on request: gst-launch requests pads on trial while it looks for the right link. */
     gst_quad_meeting_admit_if_open (self, port->number, port->number);
@@ -151,7 +153,9 @@ gst_quad_meeting_new_pad (GstQuadMeeting *self, const gchar *template_name, cons
       "direction", GST_PAD_TEMPLATE_DIRECTION (templ), "template", templ, NULL);
 
   g_signal_connect (pad, "linked", G_CALLBACK (on_link_changed), self);
-  if (GST_PAD_IS_SINK (pad))
+  if (GST_PAD_IS_SRC (pad))
+    g_signal_connect (pad, "unlinked", G_CALLBACK (on_link_changed), self);
+  else
     gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_input_starts, self, NULL);
   return pad;
 }
@@ -199,11 +203,7 @@ gst_quad_meeting_request_new_pad (
       g_strdup_printf ("%.*s%u", (int) strcspn (template_name, "%"), template_name, number);
   GstPad *pad = gst_quad_meeting_new_pad (self, template_name, name);
 
-  if (role == GST_QUAD_PORT_CAMERA) {
-    g_object_set (pad, "label", self->unused_labels[number], NULL);
-    g_clear_pointer (&self->unused_labels[number], g_free);
-  }
-
+  qm_trials_restore (element, pad);
   gst_quad_conductor_interrupt (self->conductor);
   gst_quad_wiring_add (&self->wiring, role, number, pad);
   gst_quad_conductor_resume (self->conductor);
@@ -223,10 +223,9 @@ gst_quad_meeting_release_pad (GstElement *element, GstPad *pad)
   g_rec_mutex_lock (&self->wiring_lock);
   GstQuadPort *port = gst_quad_wiring_find_pad (&self->wiring, pad);
   GstQuadPort was = *port;
-  g_autofree gchar *stream_id = gst_pad_get_stream_id (pad);
 
-  if (port->role == GST_QUAD_PORT_CAMERA && !stream_id)
-    g_object_get (pad, "label", &self->unused_labels[port->number], NULL);
+  if (GST_PAD_IS_SINK (pad) && !g_object_get_data (G_OBJECT (pad), WAS_LINKED))
+    qm_trials_remember (element, pad);
 
   gst_quad_conductor_interrupt (self->conductor);
   gst_quad_wiring_remove (&self->wiring, port);

@@ -45,9 +45,9 @@ show_scene (GstElement *mix, const QmScene *scene)
   QmRoster roster;
 
   qm_roster_init (&roster, 1);
-  if (gst_pad_is_linked (output) && station == QM_NOBODY)
+  if (station == QM_NOBODY)
     roster = scene->roster;
-  else if (gst_pad_is_linked (output))
+  else
     qm_roster_join (&roster, station, TRUE);
   g_object_set (mix, "show-stills", station == QM_NOBODY, NULL);
   gst_quad_mix_follow_roster (GST_QUAD_MIX (mix), &roster);
@@ -170,6 +170,7 @@ connect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
 
   for (const gchar *const *name = tile_properties; *name; name++)
     g_object_bind_property (camera->pad, *name, tile, *name, G_BINDING_SYNC_CREATE);
+  gst_quad_stage_set_live (feed, wiring->leaky);
   link_stage (feed, tile);
   start_child (feed);
 
@@ -177,11 +178,26 @@ connect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
   link_stage (feed, tap);
 }
 
+static GstElement *
+find_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
+{
+  g_autofree gchar *name = g_strdup_printf (FEED_PREFIX "%u_%u", view->number, camera->number);
+
+  return gst_bin_get_by_name (wiring->bin, name);
+}
+
+static void
+pace_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
+{
+  g_autoptr (GstElement) feed = find_feed (wiring, camera, view);
+
+  gst_quad_stage_set_live (feed, wiring->leaky);
+}
+
 static void
 disconnect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
 {
-  g_autofree gchar *name = g_strdup_printf (FEED_PREFIX "%u_%u", view->number, camera->number);
-  g_autoptr (GstElement) feed = gst_bin_get_by_name (wiring->bin, name);
+  g_autoptr (GstElement) feed = find_feed (wiring, camera, view);
   g_autoptr (GstPad) sink = gst_element_get_static_pad (feed, "sink");
   g_autoptr (GstPad) tap = gst_pad_get_peer (sink);
 
@@ -205,8 +221,9 @@ for_each_feed (GstQuadWiring *wiring, GstQuadPort *port,
   }
 }
 
-void
-gst_quad_wiring_reseat (GstQuadWiring *wiring)
+/* Has each view take its seats afresh at its next frame. Needs no lock. */
+static void
+reseat (GstQuadWiring *wiring)
 {
   gst_quad_conductor_interrupt (wiring->conductor);
   gst_quad_conductor_resume (wiring->conductor);
@@ -223,11 +240,11 @@ add_view_mix (GstQuadWiring *wiring, GstQuadPort *port)
       g_object_bind_property (wiring->main_mix, *name, mix, *name, G_BINDING_SYNC_CREATE);
     g_object_bind_property (port->pad, "layout", mix, "layout", G_BINDING_SYNC_CREATE);
     g_object_bind_property (port->pad, "solo-seat", mix, "solo-seat", G_BINDING_SYNC_CREATE);
-    g_signal_connect_swapped (
-        port->pad, "notify::station", G_CALLBACK (gst_quad_wiring_reseat), wiring);
+    g_signal_connect_swapped (port->pad, "notify::station", G_CALLBACK (reseat), wiring);
   } else {
     wiring->main_mix = mix;
   }
+  gst_quad_mix_base_allow_unlinked (GST_QUAD_MIX_BASE (mix));
   g_object_set_data (G_OBJECT (mix), OUTPUT_KEY, port->pad);
   gst_quad_conductor_add_mixer (wiring->conductor, mix, show_scene);
   port->mix = mix;
@@ -261,12 +278,12 @@ apply_pace (GstQuadWiring *wiring, GstQuadPort *port)
   if (GST_PAD_IS_SRC (port->pad))
     gst_quad_stage_set_leaky (port->stage, wiring->leaky);
   if (port->role == GST_QUAD_PORT_MICROPHONE)
-    gst_quad_microphone_stage_set_live (port->stage, wiring->leaky);
+    gst_quad_stage_set_live (port->stage, wiring->leaky);
   if (port->mix)
     gst_aggregator_set_force_live (GST_AGGREGATOR (port->mix), wiring->live);
 }
 
-/* Makes the stage of @port, and returns the mixer's pad for it, if it has just one. */
+/* Makes the stage of @port, and returns the audio mixer's pad for it, if it has one. */
 static GstPad *
 add_stage (GstQuadWiring *wiring, GstQuadPort *port)
 {
@@ -288,7 +305,7 @@ add_stage (GstQuadWiring *wiring, GstQuadPort *port)
     default:
       port->stage = add_child (wiring, gst_quad_screen_stage_new (), "screen_", number);
       add_view_mix (wiring, port);
-      return gst_element_get_static_pad (port->mix, "src");
+      return NULL;
   }
 }
 
@@ -319,6 +336,18 @@ gst_quad_wiring_add (GstQuadWiring *wiring, GstQuadPortRole role, guint number, 
 }
 
 void
+gst_quad_wiring_follow_link (GstQuadPort *view)
+{
+  GstPad *src = GST_AGGREGATOR_SRC_PAD (view->mix);
+  g_autoptr (GstPad) screen = gst_pad_get_peer (src);
+
+  if (screen)
+    gst_pad_unlink (src, screen);
+  if (gst_pad_is_linked (view->pad))
+    link_stage (view->stage, src);
+}
+
+void
 gst_quad_wiring_remove (GstQuadWiring *wiring, GstQuadPort *port)
 {
   for_each_feed (wiring, port, disconnect_feed);
@@ -330,7 +359,7 @@ gst_quad_wiring_remove (GstQuadWiring *wiring, GstQuadPort *port)
   /* The stage goes first: the mixer may be blocked on it. */
   remove_child (wiring, port->stage);
   if (port->mix) {
-    g_signal_handlers_disconnect_by_func (port->pad, gst_quad_wiring_reseat, wiring);
+    g_signal_handlers_disconnect_by_func (port->pad, reseat, wiring);
     remove_child (wiring, port->mix);
     gst_quad_conductor_remove_mixer (wiring->conductor, port->mix);
   }
@@ -340,12 +369,20 @@ gst_quad_wiring_remove (GstQuadWiring *wiring, GstQuadPort *port)
 void
 gst_quad_wiring_set_pace (GstQuadWiring *wiring, gboolean live, gboolean leaky)
 {
+  if (live == wiring->live && leaky == wiring->leaky)
+    return;
+
   wiring->live = live;
   wiring->leaky = leaky;
   gst_quad_conductor_set_live (wiring->conductor, live);
   gst_aggregator_set_force_live (GST_AGGREGATOR (wiring->audio_mix), live);
-  for (guint i = 0; i < wiring->ports->len; i++)
-    apply_pace (wiring, g_ptr_array_index (wiring->ports, i));
+  for (guint i = 0; i < wiring->ports->len; i++) {
+    GstQuadPort *port = g_ptr_array_index (wiring->ports, i);
+
+    apply_pace (wiring, port);
+    if (port->role == GST_QUAD_PORT_CAMERA)
+      for_each_feed (wiring, port, pace_feed);
+  }
 }
 
 static void

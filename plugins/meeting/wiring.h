@@ -51,8 +51,9 @@ void gst_quad_wiring_remove (GstQuadWiring *wiring, GstQuadPort *port);
 GstQuadPort *gst_quad_wiring_find (GstQuadWiring *wiring, GstQuadPortRole role, guint number);
 GstQuadPort *gst_quad_wiring_find_pad (GstQuadWiring *wiring, GstPad *pad);
 
-/* Has each view take its seats afresh at its next frame. Needs no lock. */
-void gst_quad_wiring_reseat (GstQuadWiring *wiring);
+/* Call when the pad of @view is linked or unlinked. Its mixer makes frames only in between, so none
+ * is on its way in a format that the peer was not asked about. */
+void gst_quad_wiring_follow_link (GstQuadPort *view);
 
 /* Live, the mixers run by the clock even with no input. Leaky, no output can hold them up. */
 void gst_quad_wiring_set_pace (GstQuadWiring *wiring, gboolean live, gboolean leaky);

@@ -259,11 +259,14 @@ gst_quad_mix_aggregate_frames (GstVideoAggregator *aggregator, GstBuffer *buffer
   GstVideoFrame output;
   Scene scene;
 
+  gst_element_foreach_sink_pad (GST_ELEMENT (self), watch_signal, &now);
+  if (gst_quad_mix_base_is_blind (GST_QUAD_MIX_BASE (self)))
+    return GST_FLOW_OK;
+
   if (!gst_video_frame_map (&output, &aggregator->info, buffer, GST_MAP_WRITE)) {
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("Cannot write to the output frame."), (NULL));
     return GST_FLOW_ERROR;
   }
-  gst_element_foreach_sink_pad (GST_ELEMENT (self), watch_signal, &now);
   compose_scene (self, &screen, now, &scene);
   qm_painter_begin (self->painter, &output);
   paint_scene (self->painter, &scene);

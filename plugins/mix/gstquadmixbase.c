@@ -1,18 +1,21 @@
 #include "plugins/mix/gstquadmixbase.h"
 
+#include "plugins/common/inbox.h"
+#include "plugins/common/lag.h"
 #include "plugins/common/lock.h"
+#include "plugins/common/trials.h"
 #include "plugins/common/vacancy.h"
 #include "plugins/mix/formats.h"
 #include "plugins/mix/gstquadmixpad.h"
 #include "plugins/mix/memory.h"
 
 typedef struct {
-  /* Pads that were released without ever being linked, oldest first. Guarded by the object lock.
-   * gst-launch requests a pad at each attempt to link a decoder, but sets it up only once. */
-  GQueue tried_pads;
+  QmLag lag;
+  gboolean may_be_unlinked; /* set before it starts */
 
   /* The aggregator's thread only. */
   gboolean started;
+  gboolean is_blind;
   gint64 start_deadline; /* monotonic time; 0 until there is something to mix */
 } GstQuadMixBasePrivate;
 
@@ -66,6 +69,41 @@ static gboolean
 is_live (GstAggregator *aggregator)
 {
   return GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (aggregator));
+}
+
+/* 0 until there is a format. */
+static GstClockTime
+frame_period (GstAggregator *aggregator)
+{
+  const GstVideoInfo *output = &GST_VIDEO_AGGREGATOR (aggregator)->info;
+
+  if (output->fps_n == 0)
+    return 0;
+  return gst_util_uint64_scale_int (GST_SECOND, output->fps_d, output->fps_n);
+}
+
+void
+gst_quad_mix_base_allow_unlinked (GstQuadMixBase *self)
+{
+  private_of (self)->may_be_unlinked = TRUE;
+  g_signal_connect (
+      GST_AGGREGATOR_SRC_PAD (self), "unlinked", G_CALLBACK (gst_pad_mark_reconfigure), NULL);
+}
+
+gboolean
+gst_quad_mix_base_is_blind (GstQuadMixBase *self)
+{
+  return private_of (self)->is_blind;
+}
+
+/* Frames are made only in a format that a peer had a say in. Each new link leads here again. */
+static gboolean
+gst_quad_mix_base_negotiate (GstAggregator *aggregator)
+{
+  GstQuadMixBasePrivate *priv = private_of (aggregator);
+
+  priv->is_blind = priv->may_be_unlinked && !gst_pad_is_linked (aggregator->srcpad);
+  return PARENT_CLASS->negotiate (aggregator);
 }
 
 static GstCaps *
@@ -122,6 +160,8 @@ refresh_latency (GstAggregator *aggregator)
 static gboolean
 gst_quad_mix_base_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
+  if (qm_inbox_take_event (pad, event))
+    return TRUE;
   /* GstVideoAggregator never learns the inputs' caps: it would refuse a mix of interlace modes,
    * and renegotiate the output at each change. */
   if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
@@ -140,6 +180,7 @@ gst_quad_mix_base_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, 
 static gboolean
 gst_quad_mix_base_src_event (GstAggregator *aggregator, GstEvent *event)
 {
+  qm_lag_note_event (&private_of (aggregator)->lag, event);
   return qm_vacancy_chain_src_event (aggregator, PARENT_CLASS, event);
 }
 
@@ -155,12 +196,89 @@ gst_quad_mix_base_peek_next_sample (GstAggregator *aggregator, GstAggregatorPad 
   return gst_quad_mix_pad_get_sample (GST_QUAD_MIX_PAD (pad));
 }
 
-/* Called whenever the aggregator is about to wait for its inputs. */
+typedef struct {
+  GstClockTime period;
+  gboolean any_live, any_awaited;
+} Wait;
+
+static gboolean
+await_camera (GstElement *element, GstPad *sink, gpointer data)
+{
+  GstAggregatorPad *pad = GST_AGGREGATOR_PAD (sink);
+  GstQuadMixPad *camera = GST_QUAD_MIX_PAD (sink);
+  gboolean needed = !private_of (element)->is_blind && gst_quad_mix_pad_is_seated (camera);
+  Wait *wait = data;
+
+  gst_quad_mix_pad_set_beat (camera, GST_AGGREGATOR (element), wait->period);
+  wait->any_awaited |= qm_inbox_await (pad, needed);
+  wait->any_live |= needed && qm_inbox_is_live (pad) && !gst_aggregator_pad_is_eos (pad);
+  return TRUE;
+}
+
+/* Called whenever the aggregator is about to wait for its inputs. It does not see their inboxes, so
+ * a frame for which all seated cameras have delivered is declared overdue. */
 static GstClockTime
 gst_quad_mix_base_get_next_time (GstAggregator *aggregator)
 {
+  Wait wait = { frame_period (aggregator) };
+
   qm_vacancy_excuse_pads (aggregator);
-  return PARENT_CLASS->get_next_time (aggregator);
+  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), await_camera, &wait);
+  return wait.any_live && !wait.any_awaited ? 0 : PARENT_CLASS->get_next_time (aggregator);
+}
+
+static gboolean
+read_inbox (GstElement *element, GstPad *pad, gpointer unused)
+{
+  GstAggregator *aggregator = GST_AGGREGATOR (element);
+
+  gst_quad_mix_pad_read_inbox (GST_QUAD_MIX_PAD (pad), aggregator, frame_period (aggregator));
+  return TRUE;
+}
+
+/* The base class has just taken what is due from the queues. */
+static GstFlowReturn
+gst_quad_mix_base_create_output_buffer (GstVideoAggregator *aggregator, GstBuffer **buffer)
+{
+  gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), read_inbox, NULL);
+  if (!private_of (aggregator)->is_blind)
+    return GST_VIDEO_AGGREGATOR_CLASS (PARENT_CLASS)->create_output_buffer (aggregator, buffer);
+  *buffer = gst_buffer_new ();
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+gst_quad_mix_base_finish_buffer (GstAggregator *aggregator, GstBuffer *buffer)
+{
+  GstQuadMixBasePrivate *priv = private_of (aggregator);
+
+  if (priv->is_blind) {
+    gst_buffer_unref (buffer);
+    return GST_FLOW_OK;
+  }
+
+  GstFlowReturn flow = PARENT_CLASS->finish_buffer (aggregator, buffer);
+
+  return flow == GST_FLOW_NOT_LINKED && priv->may_be_unlinked ? GST_FLOW_OK : flow;
+}
+
+static void
+skip_backlog (GstAggregator *aggregator)
+{
+  GstSegment *segment = &GST_AGGREGATOR_PAD (aggregator->srcpad)->segment;
+  GstClockTime time = gst_aggregator_simple_get_next_time (aggregator);
+  GstClockTime lag = qm_lag_measure (&private_of (aggregator)->lag, aggregator, time);
+  GstClockTime position = GST_CLOCK_TIME_NONE;
+
+  if (lag > 0)
+    position = gst_segment_position_from_running_time (segment, GST_FORMAT_TIME, time + lag);
+  if (!GST_CLOCK_TIME_IS_VALID (position))
+    return;
+
+  /* Only this restarts the count of frames, from which the base class takes its times. */
+  PARENT_CLASS->flush (aggregator);
+  QM_HOLD_OBJECT_LOCK (aggregator);
+  segment->position = position;
 }
 
 /* When the first input buffer comes, the aggregator winds its output back to the start time, even
@@ -195,9 +313,8 @@ requeue_gap (GstElement *element, GstPad *sink, gpointer unused)
 {
   GstAggregator *aggregator = GST_AGGREGATOR (element);
   GstAggregatorPad *pad = GST_AGGREGATOR_PAD (sink);
-  const GstVideoInfo *output = &GST_VIDEO_AGGREGATOR (element)->info;
-  g_autoptr (GstEvent) gap = gst_quad_mix_pad_get_rest_of_gap (GST_QUAD_MIX_PAD (pad), aggregator,
-      gst_util_uint64_scale_int (GST_SECOND, output->fps_d, MAX (output->fps_n, 1)));
+  g_autoptr (GstEvent) gap = gst_quad_mix_pad_get_rest_of_gap (
+      GST_QUAD_MIX_PAD (pad), aggregator, frame_period (aggregator));
 
   if (gap && !is_live (aggregator) && !gst_aggregator_pad_is_eos (pad) &&
       !gst_aggregator_pad_has_buffer (pad))
@@ -225,6 +342,7 @@ gst_quad_mix_base_aggregate (GstAggregator *aggregator, gboolean timeout)
   if (gst_aggregator_get_force_live (aggregator) &&
       gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), has_ended, NULL))
     return GST_FLOW_EOS;
+  skip_backlog (aggregator);
 
   GstFlowReturn flow = PARENT_CLASS->aggregate (aggregator, timeout);
 
@@ -258,59 +376,6 @@ gst_quad_mix_base_stop (GstAggregator *aggregator)
   return PARENT_CLASS->stop (aggregator);
 }
 
-/* The aggregator stops keeping time if one input cannot state its latency, as when a network camera
- * has not connected yet, or cannot buffer as much as another needs. Neither may stop the rest. */
-static GstPadProbeReturn
-answer_latency_query (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
-{
-  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (info);
-
-  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
-    return GST_PAD_PROBE_OK;
-
-  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
-  gboolean live = FALSE;
-  GstClockTime latency = 0;
-
-  if (peer && gst_pad_query (peer, query))
-    gst_query_parse_latency (query, &live, &latency, NULL);
-  gst_query_set_latency (query, live, latency, GST_CLOCK_TIME_NONE);
-  return GST_PAD_PROBE_HANDLED;
-}
-
-static void
-remember_tried_pad (GstElement *element, GstPad *pad)
-{
-  QM_HOLD_OBJECT_LOCK (element);
-  GQueue *pads = &private_of (element)->tried_pads;
-
-  g_queue_push_tail (pads, gst_object_ref (pad));
-  if (pads->length > QM_ROSTER_MAX_MEMBERS)
-    gst_object_unref (g_queue_pop_head (pads));
-}
-
-static gint
-compare_numbers (gconstpointer pad, gconstpointer other)
-{
-  return gst_quad_mix_pad_get_number ((gpointer) pad) !=
-      gst_quad_mix_pad_get_number ((gpointer) other);
-}
-
-static void
-inherit_from_tried_pad (GstAggregator *aggregator, GstQuadMixPad *pad)
-{
-  GST_OBJECT_LOCK (aggregator);
-  GList *link = g_queue_find_custom (&private_of (aggregator)->tried_pads, pad, compare_numbers);
-  g_autoptr (GstQuadMixPad) tried = link ? link->data : NULL;
-
-  if (link)
-    g_queue_delete_link (&private_of (aggregator)->tried_pads, link);
-  GST_OBJECT_UNLOCK (aggregator);
-
-  if (tried)
-    gst_quad_mix_pad_copy_settings (pad, tried);
-}
-
 static GstAggregatorPad *
 gst_quad_mix_base_create_new_pad (
     GstAggregator *aggregator, GstPadTemplate *template, const gchar *name, const GstCaps *caps)
@@ -320,10 +385,8 @@ gst_quad_mix_base_create_new_pad (
   if (pad) {
     GST_PAD_SET_ACCEPT_TEMPLATE (pad);
     GST_PAD_SET_ACCEPT_INTERSECT (pad);
-    gst_pad_add_probe (GST_PAD (pad), GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH,
-        answer_latency_query, NULL, NULL);
     qm_vacancy_watch_pad (pad);
-    inherit_from_tried_pad (aggregator, GST_QUAD_MIX_PAD (pad));
+    qm_trials_restore (GST_ELEMENT (aggregator), GST_PAD (pad));
   }
   return pad;
 }
@@ -337,14 +400,7 @@ gst_quad_mix_base_release_pad (GstElement *element, GstPad *pad)
   GST_ELEMENT_CLASS (PLAIN_AGGREGATOR_CLASS)->release_pad (element, pad);
   GST_AGGREGATOR_PAD_GET_CLASS (released)->flush (released, GST_AGGREGATOR (element));
   if (!qm_vacancy_was_ever_filled (released))
-    remember_tried_pad (element, pad);
-}
-
-static void
-gst_quad_mix_base_finalize (GObject *object)
-{
-  g_queue_clear_full (&private_of (object)->tried_pads, gst_object_unref);
-  G_OBJECT_CLASS (gst_quad_mix_base_parent_class)->finalize (object);
+    qm_trials_remember (element, pad);
 }
 
 static void
@@ -374,9 +430,9 @@ gst_quad_mix_base_class_init (GstQuadMixBaseClass *klass)
 
   object_class->set_property = gst_quad_mix_base_set_property;
   object_class->get_property = gst_quad_mix_base_get_property;
-  object_class->finalize = gst_quad_mix_base_finalize;
   element_class->release_pad = gst_quad_mix_base_release_pad;
   aggregator_class->create_new_pad = gst_quad_mix_base_create_new_pad;
+  aggregator_class->negotiate = gst_quad_mix_base_negotiate;
   aggregator_class->decide_allocation = gst_quad_mix_base_decide_allocation;
   aggregator_class->sink_query = gst_quad_mix_base_sink_query;
   aggregator_class->sink_event_pre_queue = gst_quad_mix_base_sink_event_pre_queue;
@@ -386,9 +442,11 @@ gst_quad_mix_base_class_init (GstQuadMixBaseClass *klass)
   aggregator_class->peek_next_sample = gst_quad_mix_base_peek_next_sample;
   aggregator_class->get_next_time = gst_quad_mix_base_get_next_time;
   aggregator_class->aggregate = gst_quad_mix_base_aggregate;
+  aggregator_class->finish_buffer = gst_quad_mix_base_finish_buffer;
   aggregator_class->start = gst_quad_mix_base_start;
   aggregator_class->stop = gst_quad_mix_base_stop;
   GST_VIDEO_AGGREGATOR_CLASS (klass)->update_caps = gst_quad_mix_base_update_caps;
+  GST_VIDEO_AGGREGATOR_CLASS (klass)->create_output_buffer = gst_quad_mix_base_create_output_buffer;
 
   g_object_class_install_property (object_class, PROP_FORCE_LIVE,
       g_param_spec_boolean ("force-live", "Force live",

@@ -11,3 +11,10 @@ G_DECLARE_DERIVABLE_TYPE (GstQuadMixBase, gst_quad_mix_base, GST, QUAD_MIX_BASE,
 struct _GstQuadMixBaseClass {
   GstVideoAggregatorClass parent_class;
 };
+
+/* While its source pad is unlinked, the mix is then blind: it follows the cameras and their signal,
+ * but makes no frames. Call before it starts. */
+void gst_quad_mix_base_allow_unlinked (GstQuadMixBase *self);
+
+/* For the aggregator's thread. Its output buffer is then empty. */
+gboolean gst_quad_mix_base_is_blind (GstQuadMixBase *self);

@@ -6,11 +6,13 @@
 
 #include <string.h>
 
+#include "plugins/common/inbox.h"
 #include "plugins/common/lock.h"
 #include "plugins/mix/formats.h"
 
 /* The longest pause that is taken for the pace of a camera that states none. */
 #define MAX_GUESSED_PERIOD (2 * GST_SECOND)
+#define INBOX_FRAMES 8
 
 typedef struct {
   GstBuffer *buffer; /* NULL for no picture */
@@ -88,17 +90,12 @@ gst_quad_mix_pad_set_seat (GstQuadMixPad *self, guint seat)
   return changed;
 }
 
-void
-gst_quad_mix_pad_copy_settings (GstQuadMixPad *self, GstQuadMixPad *other)
+gboolean
+gst_quad_mix_pad_is_seated (GstQuadMixPad *self)
 {
-  for (guint id = 1; id < N_PROPS; id++) {
-    g_auto (GValue) value = G_VALUE_INIT;
+  QM_HOLD_OBJECT_LOCK (self);
 
-    if (properties[id]->flags & G_PARAM_WRITABLE) {
-      g_object_get_property (G_OBJECT (other), properties[id]->name, &value);
-      g_object_set_property (G_OBJECT (self), properties[id]->name, &value);
-    }
-  }
+  return self->seat != QM_NO_SEAT;
 }
 
 gboolean
@@ -200,6 +197,50 @@ on_buffer_consumed (GstQuadMixPad *self, GstBuffer *buffer)
     next.buffer = gst_buffer_ref (buffer);
   gst_clear_buffer (&self->picture.buffer);
   self->picture = next;
+}
+
+void
+gst_quad_mix_pad_set_beat (GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime period)
+{
+  GstAggregatorPad *pad = GST_AGGREGATOR_PAD (self);
+  GstClockTime next = GST_CLOCK_TIME_NONE;
+
+  GST_OBJECT_LOCK (self);
+  if (pad->segment.format == GST_FORMAT_TIME) {
+    next = gst_segment_position_from_running_time (
+        &pad->segment, GST_FORMAT_TIME, output_time (aggregator));
+  }
+  GST_OBJECT_UNLOCK (self);
+  qm_inbox_set_beat (pad, next, GST_CLOCK_TIME_IS_VALID (next) ? period : 0);
+}
+
+typedef struct {
+  GstClockTime start, end; /* running times */
+  gboolean is_served;
+} OutputFrame;
+
+/* Takes all that is late, and the first buffer that reaches into the frame. */
+static gboolean
+take_if_due (GstAggregatorPad *pad, GstBuffer *buffer, gpointer data)
+{
+  OutputFrame *frame = data;
+  Picture picture;
+
+  if (!find_running_times (GST_QUAD_MIX_PAD (pad), buffer, &picture))
+    return TRUE;
+  if (frame->is_served || picture.start >= frame->end)
+    return FALSE;
+  frame->is_served = picture.end > frame->start;
+  on_buffer_consumed (GST_QUAD_MIX_PAD (pad), buffer);
+  return TRUE;
+}
+
+void
+gst_quad_mix_pad_read_inbox (GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime period)
+{
+  GstClockTime now = output_time (aggregator);
+
+  qm_inbox_read (GST_AGGREGATOR_PAD (self), take_if_due, &(OutputFrame){ now, now + period });
 }
 
 /* Lets a late camera catch up, also where the base class cannot tell for lack of a duration. */
@@ -350,6 +391,7 @@ gst_quad_mix_pad_reset (GstQuadMixPad *self)
 static GstFlowReturn
 gst_quad_mix_pad_flush (GstAggregatorPad *pad, GstAggregator *aggregator)
 {
+  qm_inbox_clear (pad);
   forget_picture (GST_QUAD_MIX_PAD (pad));
   return GST_AGGREGATOR_PAD_CLASS (gst_quad_mix_pad_parent_class)->flush (pad, aggregator);
 }
@@ -472,6 +514,7 @@ gst_quad_mix_pad_constructed (GObject *object)
   const gchar *name = GST_OBJECT_NAME (self);
 
   G_OBJECT_CLASS (gst_quad_mix_pad_parent_class)->constructed (object);
+  qm_inbox_attach (GST_AGGREGATOR_PAD (self), INBOX_FRAMES, 0);
   if (name && g_str_has_prefix (name, "sink_"))
     self->number = g_ascii_strtoull (name + strlen ("sink_"), NULL, 10);
   /* Or the base class would keep a lost camera's last buffer, and with it the device open. */

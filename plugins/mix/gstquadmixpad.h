@@ -20,8 +20,7 @@ guint gst_quad_mix_pad_get_talk_order (GstQuadMixPad *self);
 /* Returns whether that is a change, which the caller notifies once it holds no lock. */
 gboolean gst_quad_mix_pad_set_seat (GstQuadMixPad *self, guint seat);
 
-/* Sets the writable properties to those of @other. */
-void gst_quad_mix_pad_copy_settings (GstQuadMixPad *self, GstQuadMixPad *other);
+gboolean gst_quad_mix_pad_is_seated (GstQuadMixPad *self);
 
 /* The rest is for the aggregator's thread. */
 
@@ -31,6 +30,13 @@ gboolean gst_quad_mix_pad_set_caps (GstQuadMixPad *self, const GstCaps *caps);
 /* Takes @buffer, and returns it with a timestamp if it had none. */
 GstBuffer *gst_quad_mix_pad_stamp (
     GstQuadMixPad *self, GstAggregator *aggregator, GstBuffer *buffer);
+
+/* Both are for a live camera, and an output frame of @period at the aggregator's position. The
+ * first tells the inbox of that frame, and the second takes the picture for it. */
+void gst_quad_mix_pad_set_beat (
+    GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime period);
+void gst_quad_mix_pad_read_inbox (
+    GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime period);
 
 /* If the last thing taken from the pad was a gap that goes on for @at_least past the aggregator's
  * position, a GAP event for that part. Otherwise NULL. */

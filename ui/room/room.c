@@ -22,7 +22,7 @@ struct _QmRoom {
   gboolean print_events;
 
   GstElement *pipeline, *meeting;
-  _Atomic gint64 last_frame;
+  _Atomic gint64 last_block;
 
   GPtrArray *selves; /* of the features that are running, as in qm_features */
   GQueue events;
@@ -77,7 +77,7 @@ qm_room_get_feature (QmRoom *room, const QmFeature *feature)
 gboolean
 qm_room_is_mixing (QmRoom *room)
 {
-  return g_get_monotonic_time () - room->last_frame < MIXING_PATIENCE;
+  return g_get_monotonic_time () - room->last_block < MIXING_PATIENCE;
 }
 
 void
@@ -232,14 +232,14 @@ qm_room_catch_up (QmRoom *room)
 }
 
 static GstPadProbeReturn
-note_frame (GstPad *pad, GstPadProbeInfo *info, gpointer room)
+note_block (GstPad *pad, GstPadProbeInfo *info, gpointer room)
 {
-  ((QmRoom *) room)->last_frame = g_get_monotonic_time ();
+  ((QmRoom *) room)->last_block = g_get_monotonic_time ();
   return GST_PAD_PROBE_OK;
 }
 
-/* Screens have views of their own. The main one stays unlinked, and so reads no camera. It still
- * gives the "signal" events, and a sign of life. */
+/* Screens have views of their own. The main one stays unlinked, and so paints nothing. It still
+ * gives the "signal" events. */
 static gboolean
 build_pipeline (QmRoom *room, GError **error)
 {
@@ -251,9 +251,9 @@ build_pipeline (QmRoom *room, GError **error)
   gst_object_ref_sink (room->pipeline);
   room->meeting = gst_bin_get_by_name (GST_BIN (room->pipeline), "meeting");
 
-  g_autoptr (GstPad) video = gst_element_get_static_pad (room->meeting, "video");
+  g_autoptr (GstPad) sound = gst_element_get_static_pad (room->meeting, "audio");
 
-  gst_pad_add_probe (video, GST_PAD_PROBE_TYPE_BUFFER, note_frame, room, NULL);
+  gst_pad_add_probe (sound, GST_PAD_PROBE_TYPE_BUFFER, note_block, room, NULL);
   qm_pipeline_keep_room_time (room->pipeline);
   gst_bus_add_watch (GST_ELEMENT_BUS (room->pipeline), on_message, room);
   return TRUE;
@@ -330,7 +330,7 @@ start (QmRoom *room, GError **error)
     qm_room_catch_up (room);
     return qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "the room does not start");
   }
-  room->last_frame = g_get_monotonic_time ();
+  room->last_block = g_get_monotonic_time ();
   qm_room_announce (room, gst_structure_new_empty ("ready"));
   return TRUE;
 }
@@ -353,7 +353,7 @@ qm_room_new (const gchar *path, gboolean print_events, GError **error)
 void
 qm_room_free (QmRoom *room)
 {
-  if (room->pipeline && room->last_frame != 0) {
+  if (room->pipeline && room->last_block != 0) {
     /* While the features can still act on it: relays must switch off. */
     json_object_unref (qm_room_run (room, "end", NULL, NULL));
     qm_room_announce (room, gst_structure_new_empty ("stop"));

@@ -137,27 +137,6 @@ choose_view (Mix *mix, const gchar *view)
   }
 }
 
-static GstPadProbeReturn
-drop_other_formats (GstPad *pad, GstPadProbeInfo *info, gpointer wanted)
-{
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-
-  return caps && gst_caps_can_intersect (caps, wanted) ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP;
-}
-
-/* A view starts in its default format before it can be linked, and refusing those frames would stop
- * it for good. So @caps is only preferred, and the rest are dropped. */
-static void
-filter_gently (GstElement *filter, GstPad *filtered, const GstCaps *caps)
-{
-  g_autoptr (GstCaps) accepted = gst_caps_copy (caps);
-
-  gst_caps_append (accepted, gst_caps_new_empty_simple ("video/x-raw"));
-  g_object_set (filter, "caps", accepted, NULL);
-  gst_pad_add_probe (filtered, GST_PAD_PROBE_TYPE_BUFFER, drop_other_formats, gst_caps_copy (caps),
-      (GDestroyNotify) gst_mini_object_unref);
-}
-
 static QmOutlet *
 mix_new (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
 {
@@ -176,7 +155,7 @@ mix_new (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
   g_autoptr (GstPad) filtered = gst_element_get_static_pad (filter, "src");
   g_autoptr (GstPad) entrance = gst_element_get_static_pad (sink, "sink");
 
-  filter_gently (filter, filtered, caps);
+  g_object_set (filter, "caps", caps, NULL);
 
   QmOutlet *outlet = qm_outlet_new (filtered);
   Mix *mix =

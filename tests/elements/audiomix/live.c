@@ -247,6 +247,22 @@ test_a_late_input_is_heard (void)
 }
 
 static void
+test_a_mix_far_behind_the_clock_skips_ahead (void)
+{
+  g_auto (Room) room;
+
+  room_open (&room, FORCED DEAD_INPUT);
+
+  g_autoptr (GstPad) microphone = plug_in (&room, "sink_0");
+
+  converse (&room, microphone, 10, 0);
+  room.blocks = 1000;
+  converse (&room, NULL, 1, 0);
+  converse (&room, microphone, 30, 0);
+  assert_heard (&room, 10.1, 10.3);
+}
+
+static void
 test_very_short_buffers_keep_up (void)
 {
   g_auto (Room) room;
@@ -342,5 +358,7 @@ main (int argc, char **argv)
   g_test_add_func (
       "/audiomix/live/a-drifting-input-is-stretched", test_a_drifting_input_is_stretched);
   g_test_add_func ("/audiomix/live/stations-come-and-go", test_stations_come_and_go);
+  g_test_add_func ("/audiomix/live/a-mix-far-behind-the-clock-skips-ahead",
+      test_a_mix_far_behind_the_clock_skips_ahead);
   return g_test_run ();
 }

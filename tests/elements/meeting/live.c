@@ -207,7 +207,6 @@ test_late_view_starts_at_the_present (void)
   test_wait_for_stations (pipeline, "late", "2...");
 }
 
-/* A view starts at its default rate, in the moment before it is linked. */
 static void
 test_late_view_may_have_another_rate (void)
 {
@@ -221,6 +220,29 @@ test_late_view_may_have_another_rate (void)
     unplug (pipeline, "view_0");
   }
   test_wait_for_stations (pipeline, "video", "2...");
+}
+
+static GstPadProbeReturn
+assert_linked (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+  g_assert_true (gst_pad_is_linked (pad));
+  return GST_PAD_PROBE_OK;
+}
+
+static void
+test_unlinked_view_makes_no_frames (void)
+{
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("pipeline.( quadmeeting name=m force-live=true code=\"\" )");
+  gulong probe = gst_pad_add_probe (test_pipeline_pad (pipeline, "m", "video"),
+      GST_PAD_PROBE_TYPE_BUFFER, assert_linked, NULL, NULL);
+
+  test_pipeline_play (pipeline);
+  plug_station (pipeline, 1);
+  gst_structure_free (test_wait_for_event (pipeline, "signal"));
+  plug (pipeline, "video", "appsink name=late async=false caps=\"" TEST_SMALL_VIDEO "\"");
+  test_wait_for_stations (pipeline, "late", "1...");
+  gst_pad_remove_probe (test_pipeline_pad (pipeline, "m", "video"), probe);
 }
 
 static void
@@ -274,5 +296,6 @@ main (int argc, char **argv)
   g_test_add_func (
       "/meeting/late-view-may-have-another-rate", test_late_view_may_have_another_rate);
   g_test_add_func ("/meeting/200-joins-and-leaves", test_200_joins_and_leaves);
+  g_test_add_func ("/meeting/unlinked-view-makes-no-frames", test_unlinked_view_makes_no_frames);
   return g_test_run ();
 }

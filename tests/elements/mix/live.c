@@ -160,6 +160,38 @@ test_slow_cameras_and_stills_do_not_flicker (void)
 }
 
 static void
+test_mix_far_behind_the_clock_skips_ahead (void)
+{
+  g_autoptr (Rig) rig = rig_new (TRUE, "");
+  const GstClockTime hour = 3600 * GST_SECOND;
+
+  rig_add (rig, 0, RED);
+  rig_step (rig, 3);
+
+  g_autoptr (GstBuffer) first = rig_pull (rig, hour);
+  g_autoptr (GstBuffer) second = rig_pull (rig, hour + frame_time (1, RIG_RATE));
+
+  g_assert_cmpuint (GST_BUFFER_PTS (first), ==, hour - frame_time (1, RIG_RATE));
+  g_assert_cmpuint (GST_BUFFER_PTS (second), ==, hour);
+}
+
+/* All in one thread, so a camera that had to wait would wait for ever. */
+static void
+test_fast_camera_does_not_wait_for_the_mix (void)
+{
+  g_autoptr (Rig) rig = rig_new (TRUE, "");
+  Camera *camera = rig_add (rig, 0, RED);
+
+  rig_add (rig, 1, GREEN)->silent = TRUE;
+  rig_step (rig, 2);
+  camera->color = BLUE;
+  camera->rate *= 50;
+  camera->n_sent *= 50;
+  rig_step (rig, 3);
+  assert_quad (rig->frame, BLUE, NO_SIGNAL, BLACK, BLACK);
+}
+
+static void
 test_latency_is_one_frame_over_the_slowest_camera (void)
 {
   g_autoptr (Rig) rig = rig_new (TRUE, "");
@@ -205,5 +237,9 @@ main (int argc, char **argv)
       test_latency_is_one_frame_over_the_slowest_camera);
   g_test_add_func ("/mix/live/mix-ends-with-its-last-camera-even-when-forced-live",
       test_mix_ends_with_its_last_camera_even_when_forced_live);
+  g_test_add_func (
+      "/mix/live/mix-far-behind-the-clock-skips-ahead", test_mix_far_behind_the_clock_skips_ahead);
+  g_test_add_func ("/mix/live/fast-camera-does-not-wait-for-the-mix",
+      test_fast_camera_does_not_wait_for_the_mix);
   return g_test_run ();
 }
