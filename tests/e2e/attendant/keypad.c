@@ -1,6 +1,6 @@
 /* The code, the menu and the prompts, as a caller meets them. */
 
-#include "tests/e2e/attendant/telephone.h"
+#include "tests/helpers/telephone.h"
 
 #define SHED "[station Shed]\ncode=55\nvideo=" ROOM_CAMERA (RED) "\naudio=none\n"
 

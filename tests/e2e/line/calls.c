@@ -1,4 +1,7 @@
-#include "tests/e2e/line/sipp.h"
+#include <sys/resource.h>
+
+#include "tests/helpers/sipp.h"
+#include "ui/phone/line/connections.h"
 
 #define LINE "[phone]\nlisten=127.0.0.1:%u\n"
 
@@ -157,6 +160,98 @@ test_malformed_messages_harm_no_call (Desk *desk)
   room_stop (desk);
 }
 
+static GSocket *
+connect_to (GSocketAddress *address)
+{
+  GSocket *socket = g_socket_new (G_SOCKET_FAMILY_IPV4, G_SOCKET_TYPE_STREAM, 0, NULL);
+
+  g_socket_set_timeout (socket, TEST_PATIENCE / GST_SECOND);
+  g_assert_true (g_socket_connect (socket, address, NULL, NULL));
+  return socket;
+}
+
+static gboolean
+is_closed (GSocket *socket)
+{
+  return g_socket_condition_check (socket, G_IO_IN) != 0;
+}
+
+/* The call's connection is the most silent of all. */
+static void
+test_limits_connections_without_a_call (Desk *desk)
+{
+  guint port = open_line (desk, "");
+  g_autoptr (GSocketAddress) line = g_inet_socket_address_new_from_string ("127.0.0.1", port);
+  g_autoptr (GPtrArray) sockets = g_ptr_array_new_with_free_func (g_object_unref);
+  GSubprocess *ann = sipp_start (desk, DIAL KEY_THE_CODE BE_HUNG_UP_ON, "-t t1 127.0.0.1:%u", port);
+  gint64 deadline = g_get_monotonic_time () + GST_TIME_AS_USECONDS (TEST_PATIENCE);
+  guint n_open;
+
+  room_await (desk, "{'event':'join'}");
+  while (sockets->len < 70)
+    g_ptr_array_add (sockets, connect_to (line));
+  do {
+    g_assert_cmpint (g_get_monotonic_time (), <, deadline);
+    g_usleep (10 * G_TIME_SPAN_MILLISECOND);
+    n_open = 0;
+    for (guint i = 0; i < sockets->len; i++)
+      n_open += !is_closed (sockets->pdata[i]);
+  } while (n_open > 64);
+  g_assert_cmpuint (n_open, ==, 64);
+  room_do (desk, "hang-up 1");
+  sipp_finish (ann);
+  room_stop (desk);
+}
+
+static gboolean
+is_never_needed (GInetSocketAddress *peer, gpointer unused)
+{
+  return FALSE;
+}
+
+static void
+test_closes_silent_connections (Desk *desk)
+{
+  g_autoptr (GSocketAddress) any = g_inet_socket_address_new_from_string ("127.0.0.1", 0);
+  g_autoptr (GSocketListener) listener = g_socket_listener_new ();
+  g_autoptr (GSocketAddress) line = NULL, web = NULL;
+
+  g_socket_listener_add_address (listener, any, G_SOCKET_TYPE_STREAM, 0, NULL, &line, NULL);
+  g_socket_listener_add_address (listener, any, G_SOCKET_TYPE_STREAM, 0, NULL, &web, NULL);
+
+  g_autoptr (GSocket) guest = connect_to (web), phone = connect_to (line);
+  G_GNUC_UNUSED g_autoptr (GSocket) one =
+      g_socket_listener_accept_socket (listener, NULL, NULL, NULL);
+  G_GNUC_UNUSED g_autoptr (GSocket) two =
+      g_socket_listener_accept_socket (listener, NULL, NULL, NULL);
+  QmConnections *connections = qm_connections_new (NULL, G_INET_SOCKET_ADDRESS (line));
+
+  qm_connections_sweep (connections, &(QmConnectionLimits){ 1, 600000, is_never_needed });
+  g_assert_false (is_closed (phone));
+  g_usleep (50 * G_TIME_SPAN_MILLISECOND);
+  qm_connections_sweep (connections, &(QmConnectionLimits){ 1, 10, is_never_needed });
+  g_assert_true (g_socket_condition_wait (phone, G_IO_IN, NULL, NULL));
+  g_assert_false (is_closed (guest));
+  qm_connections_free (connections);
+}
+
+static void
+test_has_descriptors_for_its_calls (Desk *desk)
+{
+  struct rlimit own, room;
+
+  g_assert_no_errno (getrlimit (RLIMIT_NOFILE, &own));
+  g_assert_no_errno (setrlimit (RLIMIT_NOFILE, &(struct rlimit){ 256, own.rlim_max }));
+  open_line (desk, "");
+  g_assert_no_errno (setrlimit (RLIMIT_NOFILE, &own));
+
+  pid_t process = (pid_t) g_ascii_strtoll (g_subprocess_get_identifier (desk->process), NULL, 10);
+
+  g_assert_no_errno (prlimit (process, RLIMIT_NOFILE, NULL, &room));
+  g_assert_cmpuint (room.rlim_cur, ==, MIN (own.rlim_max, 16384));
+  room_stop (desk);
+}
+
 static void
 test_names_are_only_text (Desk *desk)
 {
@@ -288,6 +383,10 @@ main (int argc, char **argv)
   desk_add_test ("/line/calls/shares-out-its-places", test_shares_out_its_places);
   desk_add_test (
       "/line/calls/malformed-messages-harm-no-call", test_malformed_messages_harm_no_call);
+  desk_add_test (
+      "/line/calls/limits-connections-without-a-call", test_limits_connections_without_a_call);
+  desk_add_test ("/line/calls/closes-silent-connections", test_closes_silent_connections);
+  desk_add_test ("/line/calls/has-descriptors-for-its-calls", test_has_descriptors_for_its_calls);
   desk_add_test ("/line/calls/names-are-only-text", test_names_are_only_text);
   desk_add_test ("/line/calls/shows-its-public-address", test_shows_its_public_address);
   desk_add_test ("/line/calls/reload-keeps-calls-unless-the-line-moves",

@@ -1,7 +1,7 @@
 #include <signal.h>
 #include <sys/prctl.h>
 
-#include "tests/e2e/line/sipp.h"
+#include "tests/helpers/sipp.h"
 
 #define PASSWORD "open sesame"
 #define ACCOUNT                                                                                    \
@@ -102,6 +102,28 @@ test_reports_a_wrong_password (Desk *desk)
   pbx_stop (pbx);
 }
 
+/* The alarm goes off while the PBX is down. */
+static void
+test_carries_the_alarms_calls (Desk *desk)
+{
+  guint port = room_free_port (), callee_port = room_free_port ();
+  GSubprocess *owner = sipp_start (desk, PICK_UP BE_HUNG_UP_ON, "-p %u", callee_port);
+
+  room_start (desk,
+      ACCOUNT "[station Yard]\nvideo=no.mkv\naudio=none\nmotion=yes\n"
+              "[alarm]\nlost-after=1\ncall=203, 202\n",
+      room_free_port (), port, "", "room", PASSWORD);
+  room_do (desk, "arm 0");
+  room_await (desk, "{'event':'fault','part':'alarm-calls'}");
+
+  GSubprocess *pbx = pbx_start (desk, port, callee_port);
+
+  room_await (desk, "{'event':'acknowledged','number':'202'}");
+  sipp_finish (owner);
+  room_stop (desk);
+  pbx_stop (pbx);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -110,5 +132,6 @@ main (int argc, char **argv)
   desk_add_test (
       "/line/registrar/registers-again-after-an-outage", test_registers_again_after_an_outage);
   desk_add_test ("/line/registrar/reports-a-wrong-password", test_reports_a_wrong_password);
+  desk_add_test ("/line/registrar/carries-the-alarms-calls", test_carries_the_alarms_calls);
   return g_test_run ();
 }

@@ -1,6 +1,6 @@
 /* OpenSSL's own client and server are the peers. */
 
-#include "tests/e2e/line/sipp.h"
+#include "tests/helpers/sipp.h"
 
 #define LINE                                                                                       \
   "[room]\ncode=#4711\n[phone]\nlisten=\nlisten-tls=127.0.0.1:%u\ncertificate=room.pem\nprivate-key=room.key\n"

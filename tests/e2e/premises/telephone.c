@@ -4,8 +4,8 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "tests/e2e/attendant/telephone.h"
 #include "tests/helpers/baresip.h"
+#include "tests/helpers/telephone.h"
 #include "ui/common/wait.h"
 #include "ui/room/station.h"
 

@@ -47,6 +47,14 @@ qm_endpoint_to_text (GInetAddress *address, guint16 port)
 }
 
 gboolean
+qm_endpoints_equal (GInetSocketAddress *endpoint, GInetSocketAddress *other)
+{
+  return g_inet_socket_address_get_port (endpoint) == g_inet_socket_address_get_port (other) &&
+      g_inet_address_equal (
+          g_inet_socket_address_get_address (endpoint), g_inet_socket_address_get_address (other));
+}
+
+gboolean
 qm_addresses_share_source (GInetAddress *address, GInetAddress *other)
 {
   gsize size = g_inet_address_get_native_size (address);

@@ -7,6 +7,7 @@
 /* From "ADDRESS:PORT" or "[ADDRESS]:PORT". NULL if @text is anything else. */
 GInetSocketAddress *qm_endpoint_parse (const gchar *text);
 gchar *qm_endpoint_to_text (GInetAddress *address, guint16 port);
+gboolean qm_endpoints_equal (GInetSocketAddress *endpoint, GInetSocketAddress *other);
 
 /* Whether one party is likely to hold both: the same IPv4 address, or the same IPv6 /64. */
 gboolean qm_addresses_share_source (GInetAddress *address, GInetAddress *other);

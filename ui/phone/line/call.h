@@ -41,6 +41,8 @@ void qm_call_handle (QmCall *call, const QmSipEvent *event);
 guint qm_call_get_id (QmCall *call);
 /* Its address is NULL while the callee's is being looked up. */
 const QmCaller *qm_call_get_caller (QmCall *call);
+/* Where its INVITE came from. NULL for a call of ours. */
+GInetSocketAddress *qm_call_get_source (QmCall *call);
 /* NULL until the caller has joined. */
 QmStation *qm_call_get_station (QmCall *call);
 JsonObject *qm_call_describe (QmCall *call);

@@ -1,15 +1,15 @@
-/* The telephone line: opens it as [phone] says, and decides which calls it takes. */
+/* The telephone line: keeps it open as [phone] says, and takes its commands. */
 
 #include "ui/phone/line/line.h"
 
 #include "ui/common/wait.h"
+#include "ui/phone/line/admission.h"
 #include "ui/phone/line/keys.h"
 #include "ui/phone/line/registration.h"
 
 #define CLOSING_POLL_MS 20
-#define WATCH_SECONDS 5
+#define REOPENING_SECONDS 5
 #define STOPPING_PATIENCE (5 * G_TIME_SPAN_SECOND)
-#define REFUSAL_EVENT_INTERVAL G_TIME_SPAN_SECOND
 
 extern const QmFeature qm_line_feature;
 
@@ -17,52 +17,10 @@ typedef struct {
   QmCalls calls; /* its stack is NULL while the line is down, and its settings without [phone] */
   QmRegistration *registration;
   QmStack *closing; /* still has the ports */
-  guint closing_poll, watch;
+  guint closing_poll, watch, n_seconds;
   gboolean is_configured, is_faulty;
-  guint64 refused;
-  gint64 next_refusal_event;
+  QmRefusals refusals;
 } Line;
-
-static gboolean
-is_full (Line *self)
-{
-  return self->calls.list.length >=
-      (guint) qm_settings_get_integer (self->calls.phone, "max-calls");
-}
-
-static gboolean
-has_had_its_share (Line *self, GInetAddress *address)
-{
-  gint waiting = 0;
-
-  for (GList *each = self->calls.list.head; each; each = each->next) {
-    const QmCaller *other = qm_call_get_caller (each->data);
-
-    waiting += !other->invited && !qm_call_get_station (each->data) &&
-        qm_addresses_share_source (address, other->address);
-  }
-  return waiting >= MAX (1, qm_settings_get_integer (self->calls.phone, "max-calls") / 2);
-}
-
-/* A flood of calls must not become a flood of events. */
-static void
-refuse (Line *self, const QmSipEvent *event, const QmCaller *caller, gint status, const gchar *why)
-{
-  nua_respond (event->handle, status, sip_status_phrase (status), TAG_END ());
-  nua_handle_destroy (event->handle);
-  self->refused++;
-  if (g_get_monotonic_time () < self->next_refusal_event)
-    return;
-
-  g_autofree gchar *address = g_inet_address_to_string (caller->address);
-  g_autofree gchar *reason = g_utf8_make_valid (why, -1);
-
-  self->next_refusal_event = g_get_monotonic_time () + REFUSAL_EVENT_INTERVAL;
-  qm_room_announce (self->calls.room,
-      gst_structure_new ("call-refused", "name", G_TYPE_STRING, caller->name, "address",
-          G_TYPE_STRING, address, "status", G_TYPE_INT, status, "reason", G_TYPE_STRING, reason,
-          NULL));
-}
 
 static GInetAddress *
 get_server (Line *self)
@@ -71,36 +29,12 @@ get_server (Line *self)
 }
 
 static void
-on_new_call (Line *self, const QmSipEvent *event)
-{
-  g_autoptr (GError) error = NULL;
-  g_autofree gchar *name = qm_sip_text_clean (event->sip->sip_from->a_display);
-  g_autofree gchar *number = qm_sip_text_clean (event->sip->sip_from->a_url->url_user);
-  GInetAddress *address = g_inet_socket_address_get_address (event->source);
-  GInetAddress *server = get_server (self);
-  QmCaller caller = { name, address, number, server && g_inet_address_equal (server, address) };
-  gint status;
-
-  if (!*name)
-    caller.name = *number ? number : "Caller";
-
-  if (qm_attendant_would_refuse (self->calls.room, &caller))
-    refuse (self, event, &caller, 403, "locked out after wrong codes");
-  else if (is_full (self))
-    refuse (self, event, &caller, 486, "the line has \"max-calls\" calls");
-  else if (has_had_its_share (self, address))
-    refuse (self, event, &caller, 486, "too many calls from this address have not joined");
-  else if ((status = qm_call_answer (&self->calls, event, &caller, &error)))
-    refuse (self, event, &caller, status, error->message);
-}
-
-static void
 on_sip_event (const QmSipEvent *event, gpointer data)
 {
   Line *self = data;
 
   if (!event->owner)
-    on_new_call (self, event);
+    qm_calls_admit (&self->calls, event, get_server (self), &self->refusals);
   else if (event->owner == self->registration)
     qm_registration_handle (self->registration, event);
   else
@@ -180,6 +114,10 @@ watch (gpointer data)
 {
   Line *self = data;
 
+  if (self->calls.stack)
+    qm_calls_sweep_connections (&self->calls);
+  if (++self->n_seconds % REOPENING_SECONDS != 0)
+    return G_SOURCE_CONTINUE;
   if (self->calls.stack && self->calls.list.length == 0 && qm_stack_is_stale (self->calls.stack))
     close_line (self, NULL);
   open_if_due (self);
@@ -223,7 +161,7 @@ configure (gpointer data, const QmRoomFile *file, GError **error)
   if (!phone)
     g_clear_handle_id (&self->watch, g_source_remove);
   else if (!self->watch)
-    self->watch = g_timeout_add_seconds (WATCH_SECONDS, watch, self);
+    self->watch = g_timeout_add_seconds (1, watch, self);
   if (is_start)
     return !phone || open_at_start (self, error);
 
@@ -305,7 +243,7 @@ call (gpointer data, const QmSettings *arguments, JsonObject *reply, GError **er
 {
   Line *self = data;
 
-  if (self->calls.stack && is_full (self))
+  if (self->calls.stack && qm_calls_are_full (&self->calls))
     return qm_room_refuse (error, QM_ROOM_ERROR_REFUSED, "the line has \"max-calls\" calls");
 
   QmCall *placed = place (self, qm_settings_get_text (arguments, "to"), NULL, error);
@@ -347,7 +285,7 @@ describe (gpointer data, JsonObject *state)
   if (self->registration)
     json_object_set_string_member (
         state, "registration", qm_registration_get_state (self->registration));
-  json_object_set_int_member (state, "calls-refused", (gint64) self->refused);
+  json_object_set_int_member (state, "calls-refused", (gint64) self->refusals.count);
   json_object_set_array_member (state, "calls", rows);
 }
 

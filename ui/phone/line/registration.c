@@ -8,6 +8,8 @@
 #define REFUSED_RETRY_MINUTES 30
 #define PATIENCE_SECONDS 8
 #define KEEPALIVE_MS 25000
+/* Unless asked, Sofia-SIP keeps a NAT open for UDP alone. */
+#define OUTBOUND "no-validate options-keepalive "
 
 struct _QmRegistration {
   QmRoom *room;
@@ -90,7 +92,7 @@ send_register (gpointer data)
       NUTAG_REGISTRAR (registrar->text),
       NUTAG_PROXY (hop->text),
       NUTAG_M_USERNAME (user),
-      NUTAG_OUTBOUND (contact ? "no-validate no-natify" : "no-validate natify"),
+      NUTAG_OUTBOUND (contact ? OUTBOUND "no-natify" : OUTBOUND "natify"),
       NUTAG_KEEPALIVE (KEEPALIVE_MS),
       SIPTAG_EXPIRES_STR (expires),
       TAG_IF (contact, SIPTAG_CONTACT_STR (contact)),

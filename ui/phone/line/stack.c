@@ -8,6 +8,7 @@
 #include <sofia-sip/su_log.h>
 #include <sofia-sip/su_uniqueid.h>
 #include <sofia-sip/tport_tag.h>
+#include <sys/resource.h>
 
 #include "ui/phone/line/certificates.h"
 #include "ui/phone/line/keys.h"
@@ -15,14 +16,19 @@
 #define MAX_MESSAGE_BYTES 32768
 #define MAX_CHAIN_LENGTH 8
 #define HALF_MESSAGE_PATIENCE_MS 10000
+/* Longer than between the probes of a call. A registration holds on to its connection. */
+#define IDLE_CONNECTION_MS (10 * 60 * 1000)
+/* A call takes six, or more with video, and the usual limit is 1024. */
+#define DESCRIPTORS 16384
 #define GOODBYE_PATIENCE_MS 1500
 
 struct _QmStack {
   su_root_t *root;
   nua_t *nua;
   GInetSocketAddress *plain, *tls; /* either may be NULL */
-  gchar *host_addresses;           /* when it was opened */
-  QmSipEventFunc on_event;         /* NULL once it is closing */
+  QmConnections *connections;
+  gchar *host_addresses;   /* when it was opened */
+  QmSipEventFunc on_event; /* NULL once it is closing */
   gpointer data;
   gboolean closed;
 };
@@ -141,6 +147,7 @@ create_nua (QmStack *stack, const QmSettings *phone, const gchar *certificates)
       TPTAG_TLS_VERIFY_POLICY (TPTLS_VERIFY_SUBJECTS_OUT),
       TPTAG_TLS_VERIFY_DEPTH (MAX_CHAIN_LENGTH),
       TPTAG_TIMEOUT (HALF_MESSAGE_PATIENCE_MS),
+      TPTAG_IDLE (IDLE_CONNECTION_MS),
       TPTAG_PONG2PING (TRUE),
       NTATAG_MAXSIZE (MAX_MESSAGE_BYTES),
       NTATAG_UDP_MTU (MAX_MESSAGE_BYTES), /* a long offer must not stray from UDP to TCP */
@@ -184,15 +191,28 @@ open_stack (QmStack *stack, const QmSettings *phone, GError **error)
   return stack->nua != NULL;
 }
 
+static void
+allow_descriptors (void)
+{
+  struct rlimit limit;
+
+  if (getrlimit (RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < DESCRIPTORS) {
+    limit.rlim_cur = MIN (limit.rlim_max, DESCRIPTORS);
+    setrlimit (RLIMIT_NOFILE, &limit);
+  }
+}
+
 QmStack *
 qm_stack_new (const QmSettings *phone, QmSipEventFunc on_event, gpointer data, GError **error)
 {
   QmStack *stack = g_new0 (QmStack, 1);
 
+  allow_descriptors ();
   su_log_redirect (su_log_default, discard_log, NULL);
   su_init ();
   stack->plain = get_endpoint (phone, "listen");
   stack->tls = get_endpoint (phone, "listen-tls");
+  stack->connections = qm_connections_new (stack->plain, stack->tls);
   stack->host_addresses = list_host_addresses (stack);
   stack->on_event = on_event;
   stack->data = data;
@@ -224,6 +244,7 @@ qm_stack_free (QmStack *stack)
   g_clear_pointer (&stack->nua, nua_destroy);
   g_clear_pointer (&stack->root, su_root_destroy);
   su_deinit ();
+  qm_connections_free (stack->connections);
   g_clear_object (&stack->plain);
   g_clear_object (&stack->tls);
   g_free (stack->host_addresses);
@@ -234,6 +255,12 @@ nua_t *
 qm_stack_get_nua (QmStack *stack)
 {
   return stack->nua;
+}
+
+QmConnections *
+qm_stack_get_connections (QmStack *stack)
+{
+  return stack->connections;
 }
 
 /* Sofia-SIP takes a wildcard to mean each address that the host has at that moment. */

@@ -7,6 +7,7 @@
 #include <sofia-sip/sip_status.h>
 
 #include "ui/phone/line/address.h"
+#include "ui/phone/line/connections.h"
 #include "ui/settings/settings.h"
 
 typedef struct _QmStack QmStack;
@@ -34,6 +35,7 @@ gboolean qm_stack_is_closed (QmStack *stack);
 void qm_stack_free (QmStack *stack);
 
 nua_t *qm_stack_get_nua (QmStack *stack);
+QmConnections *qm_stack_get_connections (QmStack *stack);
 /* Whether the host's addresses have changed under a stack that listens on all of them. */
 gboolean qm_stack_is_stale (QmStack *stack);
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "tests/e2e/line/sipp.h"
+#include "tests/helpers/sipp.h"
 
 #define RATE 8000
 #define RTP_HEADER_SIZE 12
