@@ -12,11 +12,12 @@
 struct _QmInlet {
   QmStation *station;
   GstElement *equipment; /* the room's */
-  GstAppSrc *source;     /* the equipment's */
+  GstAppSrc *source;     /* the equipment's, unless it is direct */
+  GstPad *pad;           /* the equipment's, if it is */
   gboolean is_audio;
   QmOutlet *outlet;
 
-  GstClockTime end; /* of the last buffer; the outlet's thread only */
+  GstClockTime end; /* of the last buffer; the stream's thread only */
 };
 
 /* Decoders flag what follows a lost packet even if they have filled the hole, and the mixer would
@@ -28,26 +29,34 @@ is_mended (QmInlet *inlet, GstBuffer *buffer)
       ABS (GST_CLOCK_DIFF (inlet->end, GST_BUFFER_PTS (buffer))) < (GstClockTimeDiff) SEAM;
 }
 
-static void
-take_sample (GstSample *sample, gpointer data)
+/* A new reference to what goes into the meeting for @buffer, or NULL. */
+static GstBuffer *
+admit (QmInlet *inlet, GstBuffer *buffer)
 {
-  QmInlet *inlet = data;
-  GstBuffer *buffer = gst_sample_get_buffer (sample);
-
   if (!GST_BUFFER_PTS_IS_VALID (buffer))
-    return;
+    return NULL;
   if (is_mended (inlet, buffer)) {
-    GstBuffer *seamless = gst_buffer_copy (buffer);
-
-    GST_BUFFER_FLAG_UNSET (seamless, GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC);
-    gst_app_src_set_caps (inlet->source, gst_sample_get_caps (sample));
-    gst_app_src_push_buffer (inlet->source, seamless);
+    buffer = gst_buffer_copy (buffer);
+    GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC);
   } else {
-    gst_app_src_push_sample (inlet->source, sample);
+    gst_buffer_ref (buffer);
   }
   inlet->end = GST_BUFFER_PTS (buffer);
   if (GST_BUFFER_DURATION_IS_VALID (buffer))
     inlet->end += GST_BUFFER_DURATION (buffer);
+  return buffer;
+}
+
+static void
+take_sample (GstSample *sample, gpointer data)
+{
+  QmInlet *inlet = data;
+  GstBuffer *buffer = admit (inlet, gst_sample_get_buffer (sample));
+
+  if (buffer) {
+    gst_app_src_set_caps (inlet->source, gst_sample_get_caps (sample));
+    gst_app_src_push_buffer (inlet->source, buffer);
+  }
 }
 
 static GstElement *
@@ -70,11 +79,60 @@ qm_inlet_new (QmStation *station, const gchar *track)
   GstElement *source = make_source (is_audio);
   g_autoptr (GstPad) pad = gst_element_get_static_pad (source, "src");
 
-  *inlet = (QmInlet){ station, gst_bin_new (NULL), GST_APP_SRC (source), is_audio };
+  *inlet = (QmInlet){ station, gst_bin_new (NULL), GST_APP_SRC (source), NULL, is_audio };
   gst_bin_add (GST_BIN (inlet->equipment), source);
   gst_element_add_pad (inlet->equipment, gst_ghost_pad_new (track, pad));
   qm_station_equip (station, NULL, inlet->equipment, NULL, NULL);
   return inlet;
+}
+
+static gboolean
+answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
+    return gst_pad_query_default (pad, parent, query);
+  gst_query_set_latency (query, TRUE, AUDIO_LATENCY, GST_CLOCK_TIME_NONE);
+  return TRUE;
+}
+
+QmInlet *
+qm_inlet_new_direct (QmStation *station)
+{
+  QmInlet *inlet = g_new (QmInlet, 1);
+
+  *inlet = (QmInlet){ station, gst_bin_new (NULL), NULL, gst_pad_new ("audio", GST_PAD_SRC), TRUE };
+  gst_pad_set_query_function (inlet->pad, answer_query);
+  gst_element_add_pad (inlet->equipment, inlet->pad);
+  qm_station_equip (station, NULL, inlet->equipment, NULL, NULL);
+  return inlet;
+}
+
+static void
+announce_caps (GstPad *pad, GstCaps *caps)
+{
+  g_autoptr (GstCaps) current = gst_pad_get_current_caps (pad);
+  GstSegment segment;
+
+  if (current && gst_caps_is_equal (current, caps))
+    return;
+  if (!current)
+    gst_pad_push_event (pad, gst_event_new_stream_start ("inlet"));
+  gst_pad_push_event (pad, gst_event_new_caps (caps));
+  if (!current) {
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+    gst_pad_push_event (pad, gst_event_new_segment (&segment));
+  }
+}
+
+void
+qm_inlet_push (QmInlet *inlet, GstBuffer *sound, GstCaps *caps)
+{
+  GstBuffer *buffer = admit (inlet, sound);
+
+  if (buffer) {
+    announce_caps (inlet->pad, caps);
+    gst_pad_push (inlet->pad, buffer);
+  }
 }
 
 void

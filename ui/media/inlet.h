@@ -18,3 +18,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmInlet, qm_inlet_free)
 /* Changes over to @outlet, or to nothing, and the station keeps its seat. The stream is raw, in any
  * format, and passes at once: no sink of the branch should wait for the clock. */
 void qm_inlet_set_outlet (QmInlet *inlet, QmOutlet *outlet);
+
+/* A microphone with no outlet, no queue and no thread, for a source whose thread serves nobody
+ * else. That thread pushes, though not while the inlet is being freed. In a burst it may have to
+ * wait for the meeting's next block. It borrows @sound and its @caps. */
+QmInlet *qm_inlet_new_direct (QmStation *station);
+void qm_inlet_push (QmInlet *inlet, GstBuffer *sound, GstCaps *caps);

@@ -8,6 +8,7 @@
 
 #define CROWD 64
 #define N_CALLS 1000
+#define TRANSACTION_TIME (35 * G_TIME_SPAN_SECOND)
 #define SECONDS 10
 /* For the spoken welcome to end. */
 #define SETTLING_TIME (4 * G_TIME_SPAN_SECOND)
@@ -115,21 +116,25 @@ measure_crowd (Desk *desk)
   callers_resume (callers);
 }
 
+/* Sofia-SIP keeps each transaction for 32 s, in case a message is repeated (RFC 3261), so memory
+ * follows the rate of calls. A leak would show as growth in the second round. */
 static void
 measure_churn (Desk *desk)
 {
   g_autoptr (Callers) callers = callers_new (desk, CROWD);
 
-  for (guint n = 1; n <= N_CALLS; n++) {
+  for (guint n = 1; n <= 2 * N_CALLS; n++) {
     Caller *caller = callers_join (callers);
 
     /* Long enough for sound to pass both ways. */
     g_usleep (2 * PACKET_TIME);
     callers_hang_up (callers, caller);
-    if (n % (N_CALLS / 10) == 0) {
+    if (n % (N_CALLS / 5) == 0) {
       g_print ("after %4u calls: %.1f MB, %.0f threads\n", n, read_status (desk, "VmRSS:") / 1024,
           read_status (desk, "Threads:"));
     }
+    if (n == N_CALLS)
+      g_usleep (TRANSACTION_TIME);
   }
 }
 

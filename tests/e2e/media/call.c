@@ -234,6 +234,15 @@ hears_no_hole (Phone *phone)
   return TRUE;
 }
 
+static gint64
+count (Phone *phone, const gchar *what)
+{
+  g_autoptr (JsonObject) row = json_object_new ();
+
+  qm_media_describe (phone->media, row);
+  return json_object_get_int_member (row, what);
+}
+
 static void
 test_loss_is_concealed (gconstpointer codec)
 {
@@ -243,11 +252,9 @@ test_loss_is_concealed (gconstpointer codec)
       lose_every_fifth, NULL, NULL);
 
   g_autoptr (Phone) b = call (&codecs[0], 1000);
-  g_autoptr (JsonObject) row = json_object_new ();
 
   await (hears_no_hole (b));
-  qm_media_describe (a->media, row);
-  g_assert_cmpint (json_object_get_int_member (row, "lost"), >=, 2);
+  g_assert_cmpint (count (a, "lost"), >=, 2);
 }
 
 static void
@@ -270,8 +277,9 @@ test_hold_and_change_of_codec (void)
   await (level (b, 800) > 0.1);
 }
 
+/* The caller's sequence and timestamp wrap in its first second. */
 static void
-test_srtp (void)
+test_srtp_across_the_wrap (void)
 {
   g_autoptr (Phone) a = phone_new ("1h");
   g_autoptr (Phone) b = call (&codecs[0], 1000);
@@ -296,8 +304,10 @@ test_srtp (void)
       "srtcp-auth=hmac-sha1-80\" ! srtpdec name=d "
       "d.rtcp_src ! fakesink async=false sync=false d.rtp_src");
   listen_with (a, &codecs[0], decrypt->str);
-  speak (a, &codecs[0], 400, "! srtpenc key=" KEY_HEX);
+  speak (
+      a, &codecs[0], 400, "seqnum-offset=65510 timestamp-offset=4294962000 ! srtpenc key=" KEY_HEX);
   join (a);
+  await (count (a, "packets") > 60);
   await (level (b, 400) > 0.1 && level (a, 1000) > 0.1);
 }
 
@@ -353,6 +363,81 @@ test_another_port_but_no_other_host (void)
   await (phone->keys->len >= 2 && g_socket_get_available_bytes (own) > 0);
   g_assert_cmpstr (phone->keys->str, ==, "12");
   g_assert_cmpint (g_socket_get_available_bytes (other), ==, 0);
+}
+
+static void
+test_events_packed_together (void)
+{
+  g_autoptr (Phone) phone = phone_new ("1h");
+  guint8 events[] = { 0x80, 101, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1, /* RTP */
+    5, 0x8a, 3, 0, 5, 0x8a, 3, 0, 6, 0x8a, 3, 0, 0, 0, 0, 0 };
+
+  offer (phone, &codecs[0], "");
+  await (g_socket_get_available_bytes (phone->socket) > 0);
+  send_bytes (phone, phone->socket, events, sizeof events);
+  send_bytes (phone, phone->socket, events, sizeof events);
+  events[12] = 9;
+  send_bytes (phone, phone->socket, events, 16);
+  await (strchr (phone->keys->str, '9'));
+  g_assert_cmpstr (phone->keys->str, ==, "5569");
+}
+
+/* The first report is due a second after the offer. */
+static void
+test_no_reports_to_nowhere (void)
+{
+  g_autoptr (Phone) nowhere = phone_new ("1h");
+  g_autoptr (Phone) gone = phone_new ("1");
+
+  offer (nowhere, &codecs[0], "a=inactive");
+  offer (nowhere, &codecs[0], "c=IN IP4 0.0.0.0");
+  offer (gone, &codecs[0], "");
+  await (gone->is_lost);
+  g_assert_cmpint (g_socket_get_available_bytes (nowhere->socket), ==, 0);
+}
+
+typedef struct {
+  Phone *phone;
+  gint stopping; /* atomic */
+} Flood;
+
+static gpointer
+send_flood (gpointer data)
+{
+  Flood *flood = data;
+  guint8 packet[12 + 960] = { 0x80 };
+
+  memset (packet + 12, 0xff, 960);
+  for (guint i = 0; !g_atomic_int_get (&flood->stopping); i++) {
+    GST_WRITE_UINT16_BE (packet + 2, i);
+    GST_WRITE_UINT32_BE (packet + 4, i * 960);
+    send_bytes (flood->phone, flood->phone->socket, packet, sizeof packet);
+    g_usleep (500);
+  }
+  return NULL;
+}
+
+/* Its thread waits for the meeting nearly all the time. */
+static void
+test_a_flood_holds_up_nobody (void)
+{
+  g_autoptr (Phone) a = call (&codecs[0], 400);
+  g_autoptr (Phone) flooder = phone_new ("1h");
+  Flood flood = { flooder };
+
+  offer (flooder, &codecs[0], "");
+  join (flooder);
+
+  GThread *thread = g_thread_new ("flood", send_flood, &flood);
+
+  await (count (flooder, "packets") > 100);
+
+  g_autoptr (Phone) b = call (&codecs[0], 1000);
+
+  await (hears_no_hole (b));
+  qm_media_connect (flooder->media, NULL, 0);
+  g_atomic_int_set (&flood.stopping, TRUE);
+  g_thread_join (thread);
 }
 
 static void
@@ -430,9 +515,12 @@ main (int argc, char **argv)
     g_test_add_data_func (loss, &codecs[i], test_loss_is_concealed);
   }
   g_test_add_func ("/call/hold-and-change-of-codec", test_hold_and_change_of_codec);
-  g_test_add_func ("/call/srtp", test_srtp);
+  g_test_add_func ("/call/srtp-across-the-wrap", test_srtp_across_the_wrap);
   g_test_add_func ("/call/only-a-prompt-before-connecting", test_only_a_prompt_before_connecting);
   g_test_add_func ("/call/another-port-but-no-other-host", test_another_port_but_no_other_host);
+  g_test_add_func ("/call/events-packed-together", test_events_packed_together);
+  g_test_add_func ("/call/no-reports-to-nowhere", test_no_reports_to_nowhere);
+  g_test_add_func ("/call/a-flood-holds-up-nobody", test_a_flood_holds_up_nobody);
   g_test_add_func ("/call/sipp-captures", test_sipp_captures);
   g_test_add_func ("/call/tones", test_tones);
   g_test_add_func ("/call/timeout-but-not-on-hold", test_timeout_but_not_on_hold);

@@ -1,4 +1,5 @@
 #include "ui/phone/media/latch.h"
+#include "ui/phone/media/sorter.h"
 #include "ui/phone/media/splicer.h"
 
 /* Packet @n of a stream of 20 ms packets arrives on time. */
@@ -34,6 +35,72 @@ test_events_are_no_loss (void)
   qm_splicer_skip (&splicer, &(QmRtpNumbers){ 1, 12, 160 });
   assert_spliced (&splicer, 2, (QmRtpNumbers){ 1, 13, 320 }, 12, 320);
   assert_spliced (&splicer, 2, (QmRtpNumbers){ 1, 11, 160 }, 11, 160);
+  qm_splicer_skip (&splicer, &(QmRtpNumbers){ 1, 15, 480 });
+  qm_splicer_skip (&splicer, &(QmRtpNumbers){ 1, 14, 480 });
+  qm_splicer_skip (&splicer, &(QmRtpNumbers){ 1, 14, 480 });
+  assert_spliced (&splicer, 5, (QmRtpNumbers){ 1, 16, 800 }, 13, 800);
+}
+
+static gboolean
+put (QmSorter *sorter, guint16 sequence, gint64 ms)
+{
+  return qm_sorter_put (sorter, &(QmSound){ sorter, sequence, ms * 1000, 20000 });
+}
+
+/* @expected has the time of each sound in ms, with an x for a loss. */
+static void
+assert_pops (QmSorter *sorter, gint64 ms, const gchar *expected)
+{
+  g_autoptr (GString) sounds = g_string_new (NULL);
+  QmSound sound;
+
+  while (qm_sorter_pop (sorter, ms * 1000, &sound))
+    g_string_append_printf (sounds, " %s%d", sound.packet ? "" : "x", (gint) sound.time / 1000);
+  g_assert_cmpstr (g_strchug (sounds->str), ==, expected);
+}
+
+static void
+test_sorter_waits_only_for_what_is_missing (void)
+{
+  QmSorter sorter = { 60000 };
+
+  put (&sorter, 65535, 0);
+  assert_pops (&sorter, 0, "0");
+  put (&sorter, 1, 40);
+  g_assert_false (put (&sorter, 1, 40));
+  assert_pops (&sorter, 79, "");
+  put (&sorter, 0, 20);
+  assert_pops (&sorter, 79, "20 40");
+  g_assert_cmpint (qm_sorter_get_deadline (&sorter), ==, G_MAXINT64);
+
+  put (&sorter, 4, 100);
+  g_assert_cmpint (qm_sorter_get_deadline (&sorter), ==, 120000);
+  assert_pops (&sorter, 120, "x60");
+  g_assert_false (put (&sorter, 2, 60));
+  assert_pops (&sorter, 140, "x80 100");
+
+  /* Speech resumes, out of order. */
+  put (&sorter, 6, 1020);
+  assert_pops (&sorter, 1020, "");
+  put (&sorter, 5, 1000);
+  assert_pops (&sorter, 1021, "1000 1020");
+}
+
+static void
+test_sorter_conceals_only_short_holes (void)
+{
+  QmSorter sorter = { 60000 };
+
+  put (&sorter, 0, 0);
+  put (&sorter, 2, 20);
+  assert_pops (&sorter, 80, "0 20");
+  put (&sorter, 14, 260);
+  assert_pops (&sorter, 260, "260");
+  /* A flood leaves no room to wait. */
+  put (&sorter, 47, 280);
+  assert_pops (&sorter, 260, "280");
+  put (&sorter, 900, 5000);
+  assert_pops (&sorter, 5000, "5000");
 }
 
 static gboolean
@@ -72,6 +139,9 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/rtp/jumps-are-spliced", test_jumps_are_spliced);
   g_test_add_func ("/rtp/events-are-no-loss", test_events_are_no_loss);
+  g_test_add_func (
+      "/rtp/sorter-waits-only-for-what-is-missing", test_sorter_waits_only_for_what_is_missing);
+  g_test_add_func ("/rtp/sorter-conceals-only-short-holes", test_sorter_conceals_only_short_holes);
   g_test_add_func ("/rtp/only-the-caller-is-latched", test_latch);
   return g_test_run ();
 }

@@ -78,6 +78,21 @@ test_later_offers_keep_lines_and_key (void)
   g_assert_nonnull (strstr (offer, "m=video 0 RTP/SAVP 96\r\n"));
 }
 
+static void
+test_our_numbers_outrank_the_answers (void)
+{
+  const gchar *answer = HEAD "m=audio 4000 RTP/AVP 96 111\na=rtpmap:96 opus/48000/2\n"
+                             "a=rtpmap:111 telephone-event/48000";
+  QmSession offer, agreed;
+  const QmStream *audio = &agreed.streams[QM_AUDIO];
+
+  qm_sdp_make_offer (&fresh, QM_SRTP_OFF, &offer);
+  g_assert_true (qm_sdp_read_answer (&offer, QM_SRTP_OFF, answer, strlen (answer), &agreed, NULL));
+  g_assert_cmpuint (audio->send_type, ==, 96);
+  g_assert_cmpint (audio->types[111].payload, ==, QM_PAYLOAD_OPUS);
+  g_assert_cmpint (audio->types[96].payload, ==, QM_PAYLOAD_OPUS);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -88,5 +103,6 @@ main (int argc, char **argv)
     g_test_add_data_func (path, GUINT_TO_POINTER (i), test_answer);
   }
   g_test_add_func ("/sdp/later-offers-keep-lines-and-key", test_later_offers_keep_lines_and_key);
+  g_test_add_func ("/sdp/our-numbers-outrank-the-answers", test_our_numbers_outrank_the_answers);
   return g_test_run ();
 }

@@ -1,25 +1,22 @@
 /* The meeting's blocks, or the clock's ticks while there are none, fill a packet's worth of sound.
- * Only then does the branch's thread wake, to resample, encode and send it. */
+ * That goes to the encoder, with any prompt laid over it. */
 
 #include "ui/phone/media/earpiece.h"
 
-#include <gst/app/app.h>
-
 #include "ui/media/branch.h"
-#include "ui/media/elements.h"
+#include "ui/phone/media/encoder.h"
 
 #define SAMPLES_PER_MS 48
 #define RATE (SAMPLES_PER_MS * 1000)
-#define MAX_QUEUED_MS 200
 /* The resampler keeps back a little less than this. Sent ahead as silence, it lets each packet's
  * worth that goes in complete a packet. */
 #define PRIMER_MS 3
 
 /* What other threads use. The clock's may do so a little longer than the earpiece lives. */
 typedef struct {
-  GMutex lock;       /* guards all */
-  GstAppSrc *source; /* NULL while nothing is sent */
-  GstClockID ticker; /* NULL while the meeting sets the pace */
+  GMutex lock;            /* guards all */
+  QmCallEncoder *encoder; /* NULL while nothing is sent */
+  GstClockID ticker;      /* NULL while the meeting sets the pace */
   GBytes *prompt;
   gsize n_prompted;
 
@@ -28,19 +25,12 @@ typedef struct {
   GstClockTime time; /* of the first of them */
 } Filler;
 
-/* What the branch's thread uses. */
-typedef struct {
-  QmSender *sender;
-  guint clock_rate;
-} Exit;
-
 struct _QmEarpiece {
   const QmMediaCallbacks *callbacks;
   gpointer data;
   Filler *filler;
   QmOutlet *outlet;
 
-  QmBranch *branch;
   QmPayload codec;
   guint payload_type, ptime;
 };
@@ -76,14 +66,14 @@ pass_on (Filler *filler)
   filler->time += GST_BUFFER_DURATION (buffer);
   filler->n_samples = 0;
   filler->n_wanted = filler->packet_length;
-  gst_app_src_push_buffer (filler->source, buffer);
+  qm_call_encoder_push (filler->encoder, buffer);
 }
 
 /* With silence if @samples is NULL. */
 static void
 fill (Filler *filler, const gint16 *samples, gsize n_samples)
 {
-  for (gsize done = 0; filler->source && done < n_samples;) {
+  for (gsize done = 0; filler->encoder && done < n_samples;) {
     gsize n = MIN (n_samples - done, filler->n_wanted - filler->n_samples);
 
     if (!filler->samples)
@@ -147,7 +137,7 @@ update_ticker (QmEarpiece *earpiece)
   g_autoptr (GstClock) clock = gst_system_clock_obtain ();
   GstClockID old = filler->ticker, next = NULL;
 
-  if (earpiece->branch && !earpiece->outlet)
+  if (filler->encoder && !earpiece->outlet)
     next = gst_clock_new_periodic_id (
         clock, gst_clock_get_time (clock), earpiece->ptime * GST_MSECOND);
 
@@ -163,108 +153,42 @@ update_ticker (QmEarpiece *earpiece)
     gst_clock_id_wait_async (next, tick, g_atomic_rc_box_acquire (filler), release_filler);
 }
 
+/* Takes @encoder, which may be NULL. */
 static void
-set_source (QmEarpiece *earpiece, GstElement *source)
+set_encoder (QmEarpiece *earpiece, QmCallEncoder *encoder)
 {
   Filler *filler = earpiece->filler;
+  QmCallEncoder *old = filler->encoder;
   guint primer = qm_payloads[earpiece->codec].sample_rate == RATE ? 0 : PRIMER_MS * SAMPLES_PER_MS;
 
   g_mutex_lock (&filler->lock);
-  filler->source = GST_APP_SRC (source);
+  filler->encoder = encoder;
   filler->packet_length = earpiece->ptime * SAMPLES_PER_MS;
   filler->n_wanted = filler->packet_length + primer;
   filler->n_samples = primer;
   filler->time = qm_room_time ();
   g_clear_pointer (&filler->samples, g_free);
   g_mutex_unlock (&filler->lock);
+  g_clear_pointer (&old, qm_call_encoder_free);
   update_ticker (earpiece);
-}
-
-static GstFlowReturn
-send_packet (GstAppSink *sink, gpointer data)
-{
-  Exit *way_out = data;
-  g_autoptr (GstSample) sample = gst_app_sink_pull_sample (sink);
-
-  if (sample) {
-    qm_sender_send (
-        way_out->sender, gst_buffer_ref (gst_sample_get_buffer (sample)), way_out->clock_rate);
-  }
-  return GST_FLOW_OK;
-}
-
-static void
-free_exit (gpointer data)
-{
-  Exit *way_out = data;
-
-  qm_sender_unref (way_out->sender);
-  g_free (way_out);
-}
-
-static void
-on_message (GstMessage *message, gpointer data)
-{
-  QmEarpiece *earpiece = data;
-  g_autoptr (GError) error = NULL;
-
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
-    gst_message_parse_error (message, &error, NULL);
-    earpiece->callbacks->lost (error->message, earpiece->data);
-  }
-}
-
-static gboolean
-start_encoding (QmEarpiece *earpiece, QmSender *sender, GError **error)
-{
-  const QmPayloadFacts *facts = &qm_payloads[earpiece->codec];
-  GstElement *pipeline = qm_elements_parse (error,
-      "appsrc name=source is-live=true format=time emit-signals=false max-bytes=0 max-buffers=%u "
-      "leaky-type=downstream caps=\"" QM_RETURN_CAPS "\" ! audioresample quality=3 "
-      "sinc-filter-mode=full ! audio/x-raw,rate=%u ! %s pt=%u timestamp-offset=0 "
-      "min-ptime=%u000000 max-ptime=%u000000 ! "
-      "appsink name=sink sync=false async=false enable-last-sample=false",
-      MAX_QUEUED_MS / earpiece->ptime, facts->sample_rate, facts->encoder, earpiece->payload_type,
-      earpiece->ptime, earpiece->ptime);
-
-  if (!pipeline)
-    return FALSE;
-  earpiece->branch = qm_branch_new (pipeline, on_message, earpiece);
-
-  GstElement *encoder = qm_branch_get_child (earpiece->branch, "encoder");
-  GstAppSinkCallbacks callbacks = { .new_sample = send_packet };
-  Exit way_out = { qm_sender_ref (sender), facts->clock_rate };
-
-  if (encoder)
-    g_object_set (encoder, "frame-size", earpiece->ptime, NULL);
-  gst_app_sink_set_callbacks (GST_APP_SINK (qm_branch_get_child (earpiece->branch, "sink")),
-      &callbacks, g_memdup2 (&way_out, sizeof way_out), free_exit);
-  qm_branch_play (earpiece->branch);
-  set_source (earpiece, qm_branch_get_child (earpiece->branch, "source"));
-  return TRUE;
-}
-
-static void
-stop_encoding (QmEarpiece *earpiece)
-{
-  G_GNUC_UNUSED g_autoptr (QmBranch) branch = g_steal_pointer (&earpiece->branch);
-
-  set_source (earpiece, NULL);
 }
 
 void
 qm_earpiece_configure (QmEarpiece *earpiece, const QmStream *stream, QmSender *sender)
 {
   g_autoptr (GError) error = NULL;
+  QmCallEncoder *encoder = NULL;
 
-  if (earpiece->branch && stream->sends && stream->codec == earpiece->codec &&
+  if (earpiece->filler->encoder && stream->sends && stream->codec == earpiece->codec &&
       stream->send_type == earpiece->payload_type && stream->ptime == earpiece->ptime)
     return;
-  stop_encoding (earpiece);
   earpiece->codec = stream->codec;
   earpiece->payload_type = stream->send_type;
   earpiece->ptime = stream->ptime;
-  if (stream->sends && !start_encoding (earpiece, sender, &error))
+  if (stream->sends)
+    encoder = qm_call_encoder_new (stream, sender, earpiece->callbacks, earpiece->data, &error);
+  set_encoder (earpiece, encoder);
+  if (error)
     earpiece->callbacks->lost (error->message, earpiece->data);
 }
 
@@ -306,7 +230,7 @@ qm_earpiece_new (const QmMediaCallbacks *callbacks, gpointer data)
 void
 qm_earpiece_free (QmEarpiece *earpiece)
 {
-  stop_encoding (earpiece);
+  set_encoder (earpiece, NULL);
   qm_earpiece_listen (earpiece, NULL);
   release_filler (earpiece->filler);
   g_free (earpiece);

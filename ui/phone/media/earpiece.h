@@ -12,7 +12,7 @@ typedef struct _QmEarpiece QmEarpiece;
 QmEarpiece *qm_earpiece_new (const QmMediaCallbacks *callbacks, gpointer data);
 void qm_earpiece_free (QmEarpiece *earpiece);
 
-/* Follows what has been agreed. @sender is the same each time. */
+/* Follows what has been agreed. @sender is the same each time, and outlives it. */
 void qm_earpiece_configure (QmEarpiece *earpiece, const QmStream *stream, QmSender *sender);
 
 /* @outlet is as QM_RETURN_CAPS, or NULL for silence. */

@@ -4,6 +4,7 @@
 
 #include "mixer/dtmf/keys.h"
 
+#define EVENT_SIZE 4
 #define MS G_TIME_SPAN_MILLISECOND
 /* Packets of one press are no further apart, even if some are lost. */
 #define MAX_SILENCE (250 * MS)
@@ -84,18 +85,43 @@ recognise (QmEvents *events, const QmEvent *news, guint clock_rate)
   return TRUE;
 }
 
+static guint
+read_duration (const guint8 *event)
+{
+  return event[2] << 8 | event[3];
+}
+
+static gboolean
+read_end (const guint8 *event)
+{
+  return event[1] >> 7;
+}
+
+gboolean
+qm_event_packet_advance (QmEventPacket *packet)
+{
+  /* Zeroes are padding, and not the key 0. */
+  if (packet->size / EVENT_SIZE < 2 || read_duration (packet->payload + EVENT_SIZE) == 0)
+    return FALSE;
+  packet->timestamp += read_duration (packet->payload);
+  packet->marker = FALSE;
+  packet->payload += EVENT_SIZE;
+  packet->size -= EVENT_SIZE;
+  return TRUE;
+}
+
 gchar
 qm_events_take (QmEvents *events, const QmEventPacket *packet, gint64 now, gboolean *is_new)
 {
   const guint8 *payload = packet->payload;
-  gchar key = packet->size >= 4 ? qm_dtmf_key (payload[0]) : 0;
+  gchar key = packet->size >= EVENT_SIZE ? qm_dtmf_key (payload[0]) : 0;
 
   *is_new = FALSE;
   if (!key)
     return 0;
 
   QmEvent news = { key, packet->source, packet->timestamp, packet->timestamp,
-    payload[2] << 8 | payload[3], packet->marker, payload[1] >> 7, now, now };
+    read_duration (payload), packet->marker, read_end (payload), now, now };
 
   if (!recognise (events, &news, packet->clock_rate)) {
     memmove (events->recent + 1, events->recent, sizeof events->recent - sizeof news);

@@ -30,6 +30,9 @@ typedef struct {
   QmEvent recent[QM_EVENTS_REMEMBERED]; /* the latest first */
 } QmEvents;
 
+/* Goes on to the next event in @packet, if it has several (RFC 4733, 2.5.1.5). */
+gboolean qm_event_packet_advance (QmEventPacket *packet);
+
 /* Returns the key that @packet is about, or 0, and tells whether it is the first of a press. @now
  * is in microseconds. */
 gchar qm_events_take (QmEvents *events, const QmEventPacket *packet, gint64 now, gboolean *is_new);

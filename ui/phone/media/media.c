@@ -371,7 +371,7 @@ qm_media_free (QmMedia *media)
   g_clear_pointer (&media->video, qm_video_free);
   g_clear_pointer (&media->mouthpiece, qm_mouthpiece_free);
   qm_earpiece_free (media->earpiece);
-  g_clear_pointer (&media->sender, qm_sender_unref);
+  g_clear_pointer (&media->sender, qm_sender_free);
   for (guint kind = 0; kind < QM_N_STREAMS; kind++)
     g_clear_pointer (&media->transports[kind], qm_transport_close);
 

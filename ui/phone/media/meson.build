@@ -1,6 +1,9 @@
 ui_sources += files(
+  'coder.c',
   'crypto.c',
+  'decoder.c',
   'earpiece.c',
+  'encoder.c',
   'events.c',
   'feature.c',
   'info.c',
@@ -12,6 +15,7 @@ ui_sources += files(
   'sdp-read.c',
   'sdp-write.c',
   'sender.c',
+  'sorter.c',
   'splicer.c',
   'transport.c',
 )

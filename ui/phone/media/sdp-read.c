@@ -194,14 +194,15 @@ read_codec (const sdp_media_t *media, const QmStream *offer, QmStream *stream)
   return best > 0;
 }
 
-/* The answerer may send whatever we offered. It should use our numbers, but many use their own. */
+/* The answerer may send whatever we offered. It should use our numbers, but many use their own,
+ * and so those count too where ours mean nothing else. */
 static void
 add_offered_types (const QmStream *offer, QmStream *stream)
 {
   for (guint type = 0; type < QM_PAYLOAD_TYPES; type++) {
     if (offer->types[type].payload == stream->codec)
       stream->receive_type = type;
-    if (stream->types[type].payload == QM_PAYLOAD_NONE)
+    if (offer->types[type].payload && offer->types[type].payload != stream->types[type].payload)
       stream->types[type] = offer->types[type];
   }
 }

@@ -21,7 +21,7 @@ struct _QmSender {
 QmSender *
 qm_sender_new (QmTransport *transport)
 {
-  QmSender *sender = g_atomic_rc_box_new0 (QmSender);
+  QmSender *sender = g_new0 (QmSender, 1);
 
   sender->transport = qm_transport_ref (transport);
   sender->source = g_random_int ();
@@ -33,26 +33,13 @@ qm_sender_new (QmTransport *transport)
   return sender;
 }
 
-QmSender *
-qm_sender_ref (QmSender *sender)
+void
+qm_sender_free (QmSender *sender)
 {
-  return g_atomic_rc_box_acquire (sender);
-}
-
-static void
-clear (gpointer data)
-{
-  QmSender *sender = data;
-
   qm_transport_unref (sender->transport);
   g_free (sender->name);
   g_mutex_clear (&sender->lock);
-}
-
-void
-qm_sender_unref (QmSender *sender)
-{
-  g_atomic_rc_box_release_full (sender, clear);
+  g_free (sender);
 }
 
 void

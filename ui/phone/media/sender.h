@@ -8,8 +8,7 @@
 typedef struct _QmSender QmSender;
 
 QmSender *qm_sender_new (QmTransport *transport);
-QmSender *qm_sender_ref (QmSender *sender);
-void qm_sender_unref (QmSender *sender);
+void qm_sender_free (QmSender *sender);
 
 /* From any thread. Takes @packet, whose timestamp must be the room time, at @clock_rate. */
 void qm_sender_send (QmSender *sender, GstBuffer *packet, guint clock_rate);

@@ -7,6 +7,8 @@
 #define MAX_LAG_MS 300
 #define USUAL_STEP_MS 20
 #define MAX_STEP_MS 120
+/* A caller's clock may be slower than ours by one part in this many. */
+#define SLOWEST 2000
 
 static gint32
 ticks (const QmSplicer *splicer, guint milliseconds)
@@ -68,21 +70,36 @@ follow_time (QmSplicer *splicer, const QmRtpNumbers *numbers, guint32 arrival, g
     splicer->step = step;
 
   /* It rises slowly, for a caller whose clock is slower than ours. */
-  splicer->transit += MIN (get_lag (splicer, numbers->timestamp, arrival), 1);
+  gint32 rise = CLAMP (step / SLOWEST, 1, ticks (splicer, MAX_LEAD_MS));
+
+  splicer->transit += MIN (get_lag (splicer, numbers->timestamp, arrival), rise);
   splicer->newest.timestamp = numbers->timestamp;
 }
 
 static void
 advance (QmSplicer *splicer, const QmRtpNumbers *numbers)
 {
+  splicer->since_audio = MIN (splicer->since_audio + distance (splicer, numbers), G_MAXINT16);
   splicer->skipped <<= distance (splicer, numbers);
   splicer->newest.sequence = numbers->sequence;
 }
 
-void
+static gint64
+to_time (const QmSplicer *splicer, gint64 n_ticks)
+{
+  return n_ticks * G_USEC_PER_SEC / splicer->clock_rate;
+}
+
+gint64
+qm_splicer_get_packet_time (const QmSplicer *splicer)
+{
+  return to_time (splicer, splicer->step);
+}
+
+gint64
 qm_splicer_take (QmSplicer *splicer, QmRtpNumbers *numbers, gint64 now)
 {
-  guint32 arrival = (guint32) (now / 1000 * (splicer->clock_rate / 1000));
+  guint32 arrival = (guint32) (now * (splicer->clock_rate / 1000) / 1000);
 
   if (!splicer->has_started) {
     splicer->has_started = TRUE;
@@ -102,21 +119,31 @@ qm_splicer_take (QmSplicer *splicer, QmRtpNumbers *numbers, gint64 now)
   if (distance (splicer, numbers) > 0) {
     follow_time (splicer, numbers, arrival, is_spliced);
     advance (splicer, numbers);
+    splicer->since_audio = 0;
   }
 
   guint64 skipped_since = splicer->skipped & ((1ULL << -distance (splicer, numbers)) - 1);
+  gint32 lag = get_lag (splicer, numbers->timestamp, arrival);
 
   numbers->source = 0;
   numbers->sequence += splicer->sequence_shift + __builtin_popcountll (skipped_since);
   numbers->timestamp += splicer->timestamp_shift;
+  return now - to_time (splicer, MAX (lag, 0));
 }
 
 void
 qm_splicer_skip (QmSplicer *splicer, const QmRtpNumbers *numbers)
 {
-  if (!splicer->has_started || !is_near (splicer, numbers) || distance (splicer, numbers) <= 0)
+  if (!splicer->has_started || !is_near (splicer, numbers))
     return;
-  advance (splicer, numbers);
-  splicer->skipped |= 1;
+  if (distance (splicer, numbers) > 0)
+    advance (splicer, numbers);
+
+  /* If audio has overtaken it, that has its number already, and the hole stays. */
+  gint age = -distance (splicer, numbers);
+
+  if (age >= splicer->since_audio || splicer->skipped >> age & 1)
+    return;
+  splicer->skipped |= 1ULL << age;
   splicer->sequence_shift--;
 }

@@ -19,24 +19,40 @@ enum {
   N_PORTS
 };
 
-/* Lock order: receiver_lock, then lock. */
+/* Lock order: turnstile, receiver_lock, lock. */
 struct _QmTransport {
   guint port;
   GThread *thread;
   gint is_closed; /* atomic */
 
-  GMutex receiver_lock; /* held while the receiver runs, and guards these two */
+  GMutex turnstile; /* held while waiting for the next, or a flood could keep the main thread out */
+  GMutex receiver_lock; /* held while the receiver runs, and guards these three */
   QmTransportFunc receive;
+  QmTransportChore chore;
   gpointer data;
 
   GMutex lock;           /* guards the rest */
   gint sockets[N_PORTS]; /* which change only while there is no thread */
   QmLatch latches[N_PORTS];
-  gboolean is_configured, rtcp_mux;
+  gboolean is_configured, has_address, rtcp_mux;
   QmCrypto our_key, their_key;
   QmCipher *encrypter, *decrypter;
   GstClockTime last_heard;
 };
+
+void
+qm_transport_pause (QmTransport *transport)
+{
+  g_mutex_lock (&transport->turnstile);
+  g_mutex_lock (&transport->receiver_lock);
+  g_mutex_unlock (&transport->turnstile);
+}
+
+void
+qm_transport_resume (QmTransport *transport)
+{
+  g_mutex_unlock (&transport->receiver_lock);
+}
 
 /* By the payload type, as in RFC 5761. */
 static gboolean
@@ -81,14 +97,22 @@ receive_packet (QmTransport *transport, guint port)
       !admit (transport, port, &source, packet, &size, now))
     return;
 
-  g_mutex_lock (&transport->receiver_lock);
   if (transport->receive) {
     GstBuffer *buffer = gst_buffer_new_memdup (packet, size);
 
     GST_BUFFER_DTS (buffer) = now;
     transport->receive (buffer, is_rtcp, transport->data);
   }
-  g_mutex_unlock (&transport->receiver_lock);
+}
+
+/* Returns how many milliseconds may pass until the next time, or -1. */
+static gint
+do_chore (QmTransport *transport)
+{
+  gint64 now = (gint64) GST_TIME_AS_USECONDS (qm_room_time ());
+  gint64 next = transport->chore ? transport->chore (now, transport->data) : G_MAXINT64;
+
+  return next == G_MAXINT64 ? -1 : (gint) CLAMP ((next - now + 999) / 1000, 0, G_MAXINT);
 }
 
 static gpointer
@@ -97,14 +121,18 @@ listen_to_ports (gpointer data)
   QmTransport *transport = data;
   struct pollfd ports[N_PORTS] = { { transport->sockets[RTP], POLLIN },
     { transport->sockets[RTCP], POLLIN } };
+  gint timeout = -1;
 
   while (!g_atomic_int_get (&transport->is_closed)) {
-    if (poll (ports, N_PORTS, -1) <= 0)
+    if (poll (ports, N_PORTS, timeout) < 0)
       continue;
+    qm_transport_pause (transport);
     for (guint port = 0; port < N_PORTS; port++) {
       if (ports[port].revents)
         receive_packet (transport, port);
     }
+    timeout = do_chore (transport);
+    qm_transport_resume (transport);
   }
   return NULL;
 }
@@ -118,7 +146,7 @@ qm_transport_send (QmTransport *transport, GstBuffer *packet, gboolean is_rtcp)
   guint port = is_rtcp && !transport->rtcp_mux ? RTCP : RTP;
   const QmAddress *target = &transport->latches[port].target;
 
-  if (transport->is_configured && target->any.sa_family != AF_UNSPEC &&
+  if (transport->has_address &&
       (!transport->encrypter || qm_cipher_apply (transport->encrypter, bytes, &size, is_rtcp)))
     sendto (transport->sockets[port], bytes, size, 0, &target->any, sizeof *target);
 }
@@ -178,6 +206,7 @@ qm_transport_open (GInetAddress *local, GInetAddress *peer, guint first, guint l
 
   QmTransport *transport = g_atomic_rc_box_new0 (QmTransport);
 
+  g_mutex_init (&transport->turnstile);
   g_mutex_init (&transport->receiver_lock);
   g_mutex_init (&transport->lock);
   transport->port = port;
@@ -211,16 +240,27 @@ qm_transport_configure (QmTransport *transport, const QmStream *stream)
   set_key (&transport->encrypter, &transport->our_key, &stream->our_key, TRUE);
   set_key (&transport->decrypter, &transport->their_key, &stream->their_key, FALSE);
   transport->rtcp_mux = stream->rtcp_mux;
+  /* 0.0.0.0 asks for no RTCP either (RFC 3264, 8.4). */
+  transport->has_address = stream->host[0] != '\0';
   transport->is_configured = TRUE;
 }
 
 void
 qm_transport_set_receiver (QmTransport *transport, QmTransportFunc receive, gpointer data)
 {
-  g_mutex_lock (&transport->receiver_lock);
+  qm_transport_pause (transport);
   transport->receive = receive;
+  transport->chore = NULL;
   transport->data = data;
-  g_mutex_unlock (&transport->receiver_lock);
+  qm_transport_resume (transport);
+}
+
+void
+qm_transport_set_chore (QmTransport *transport, QmTransportChore chore)
+{
+  qm_transport_pause (transport);
+  transport->chore = chore;
+  qm_transport_resume (transport);
 }
 
 guint
@@ -246,7 +286,7 @@ qm_transport_close (QmTransport *transport)
   g_thread_join (transport->thread);
 
   g_mutex_lock (&transport->lock);
-  transport->is_configured = FALSE;
+  transport->is_configured = transport->has_address = FALSE;
   for (guint i = 0; i < N_PORTS; i++)
     close (transport->sockets[i]);
   g_clear_pointer (&transport->encrypter, qm_cipher_free);
@@ -266,6 +306,7 @@ clear (gpointer data)
 {
   QmTransport *transport = data;
 
+  g_mutex_clear (&transport->turnstile);
   g_mutex_clear (&transport->receiver_lock);
   g_mutex_clear (&transport->lock);
 }

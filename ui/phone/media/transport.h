@@ -9,9 +9,14 @@
 typedef struct _QmTransport QmTransport;
 typedef struct _QmStream QmStream;
 
-/* Runs in the transport's thread, and must not block. It takes @packet, which is writable and has
- * the room time of its arrival as its DTS. Only the version and the least length are checked. */
+/* Runs in the transport's thread, and must not block for long. It takes @packet, which is writable
+ * and has the room time of its arrival as its DTS. Only the version and the least length are
+ * checked. */
 typedef void (*QmTransportFunc) (GstBuffer *packet, gboolean is_rtcp, gpointer data);
+
+/* Runs in that thread too, after each packet and at the room time that it last returned, which is
+ * in microseconds like @now, or G_MAXINT64. */
+typedef gint64 (*QmTransportChore) (gint64 now, gpointer data);
 
 /* From any thread. A reference keeps qm_transport_send() safe after the call has ended. */
 QmTransport *qm_transport_ref (QmTransport *transport);
@@ -24,6 +29,12 @@ void qm_transport_send (QmTransport *transport, GstBuffer *packet, gboolean is_r
 
 /* @receive may be NULL. The one before is not running when this returns. */
 void qm_transport_set_receiver (QmTransport *transport, QmTransportFunc receive, gpointer data);
+/* Belongs to the receiver, whose data it gets, and goes with it. */
+void qm_transport_set_chore (QmTransport *transport, QmTransportChore chore);
+
+/* Between these, neither of them runs, and packets wait. Call nothing else of the transport's. */
+void qm_transport_pause (QmTransport *transport);
+void qm_transport_resume (QmTransport *transport);
 
 /* Takes an even port and the next, from @first to @last. @peer is where signalling comes from. */
 QmTransport *qm_transport_open (
