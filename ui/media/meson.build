@@ -10,6 +10,7 @@ ui_sources += files(
   'probe.c',
   'recording.c',
   'runner.c',
+  'switch.c',
   'tap.c',
   'window.c',
 )

@@ -4,6 +4,7 @@
 #include <gst/video/video.h>
 
 #include "ui/media/branch.h"
+#include "ui/media/switch.h"
 
 /* For streams whose timestamps do not add up to a time. */
 #define MAX_BUFFERS 1000
@@ -12,9 +13,9 @@
 struct _QmTap {
   GstAppSrc *source;
   GstClockTime capacity;
-  QmOutlet *outlet;
+  QmSwitch *input;
 
-  /* The outlet's thread, or the main one while not subscribed. */
+  /* take_sample() alone uses these. */
   gboolean in_step; /* nothing is missing since the last key frame */
   GstClockTime last_time;
 };
@@ -68,7 +69,7 @@ take_sample (GstSample *sample, gpointer data)
   /* A taker that is stuck must not cost the others a stream of key frames. */
   if (g_object_steal_data (G_OBJECT (tap->source), WANTS_KEY_FRAME) ||
       (!tap->in_step && !is_key && has_room))
-    qm_outlet_request_key_frame (tap->outlet);
+    qm_switch_request_key_frame (tap->input);
 }
 
 /* Notes the wish on the appsrc, which may outlive the tap. */
@@ -86,8 +87,8 @@ qm_tap_new (GstElement *appsrc, GstClockTime capacity)
   QmTap *tap = g_new (QmTap, 1);
   g_autoptr (GstPad) pad = gst_element_get_static_pad (appsrc, "src");
 
-  *tap =
-      (QmTap){ GST_APP_SRC (gst_object_ref (appsrc)), capacity, .last_time = GST_CLOCK_TIME_NONE };
+  *tap = (QmTap){ GST_APP_SRC (gst_object_ref (appsrc)), capacity, qm_switch_new (take_sample, tap),
+    .last_time = GST_CLOCK_TIME_NONE };
   g_object_set (appsrc, "is-live", TRUE, "format", GST_FORMAT_TIME, "max-bytes", (guint64) 0,
       "emit-signals", FALSE, "min-latency", (gint64) QM_ROOM_LATENCY, NULL);
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, note_key_frame_wish, appsrc, NULL);
@@ -97,20 +98,13 @@ qm_tap_new (GstElement *appsrc, GstClockTime capacity)
 void
 qm_tap_set_outlet (QmTap *tap, QmOutlet *outlet)
 {
-  if (outlet == tap->outlet)
-    return;
-  if (tap->outlet)
-    qm_outlet_unsubscribe (tap->outlet, take_sample, tap);
-  g_set_object (&tap->outlet, outlet);
-  tap->in_step = FALSE;
-  if (outlet)
-    qm_outlet_subscribe (outlet, take_sample, tap);
+  qm_switch_set_outlet (tap->input, outlet);
 }
 
 void
 qm_tap_free (QmTap *tap)
 {
-  qm_tap_set_outlet (tap, NULL);
+  qm_switch_free (tap->input);
   gst_object_unref (tap->source);
   g_free (tap);
 }

@@ -12,7 +12,7 @@ QmTap *qm_tap_new (GstElement *appsrc, GstClockTime capacity);
 void qm_tap_free (QmTap *tap);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmTap, qm_tap_free)
 
-/* Changes over to @outlet, or to nothing. Timestamps never go backwards. */
+/* Changes over to @outlet, or to nothing, as in switch.h. Timestamps never go backwards. */
 void qm_tap_set_outlet (QmTap *tap, QmOutlet *outlet);
 
 /* The frames of video that any tap has had no room for. From any thread. */

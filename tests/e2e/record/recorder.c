@@ -9,6 +9,7 @@
 
 #include "tests/helpers/desk.h"
 #include "ui/common/wait.h"
+#include "ui/media/switch.h"
 
 #define RATE 25
 #define FRAME (GST_SECOND / RATE)
@@ -403,6 +404,70 @@ test_stalled_disk_is_a_failure_that_passes (Desk *desk)
   close (rig->pipe[1]);
 }
 
+/* Notes each frame as its encoder's letter, a capital for a key frame, and its time in ms. */
+static void
+note_frame (GstSample *sample, gpointer seen)
+{
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  gchar letter;
+
+  gst_buffer_extract (buffer, 0, &letter, 1);
+  g_string_append_printf (seen, "%c%d ", letter, (gint) (GST_BUFFER_PTS (buffer) / GST_MSECOND));
+}
+
+static void
+push_frame (Stream *stream, gchar letter, guint milliseconds)
+{
+  GstBuffer *buffer = gst_buffer_new_memdup (&letter, 1);
+
+  if (g_ascii_islower (letter))
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+  stream_push (stream, buffer, milliseconds * GST_MSECOND, FRAME);
+}
+
+static gboolean
+is_let_go (gpointer outlet)
+{
+  return G_OBJECT (outlet)->ref_count == 1;
+}
+
+static void
+test_change_of_view_leaves_no_gap (void)
+{
+  g_autoptr (GString) seen = g_string_new (NULL);
+  g_autoptr (GstCaps) caps = gst_caps_new_empty_simple ("video/x-h264");
+  QmSwitch *input = qm_switch_new (note_frame, seen);
+  Stream a, b;
+
+  stream_open (&a, caps);
+  stream_open (&b, caps);
+  qm_switch_set_outlet (input, a.outlet);
+  push_frame (&a, 'a', 0);
+  push_frame (&a, 'A', 40);
+  push_frame (&a, 'a', 80);
+  qm_switch_set_outlet (input, b.outlet);
+  push_frame (&b, 'b', 80);
+  push_frame (&a, 'a', 120);
+  push_frame (&b, 'B', 120);
+  push_frame (&a, 'A', 160);
+  push_frame (&b, 'b', 160);
+  await (is_let_go, a.outlet);
+
+  /* A change that is taken back, and one to an outlet that stays silent. */
+  qm_switch_set_outlet (input, a.outlet);
+  qm_switch_set_outlet (input, b.outlet);
+  push_frame (&a, 'A', 200);
+  push_frame (&b, 'b', 200);
+  qm_switch_set_outlet (input, a.outlet);
+  await (is_let_go, b.outlet);
+  push_frame (&b, 'B', 240);
+  g_assert_cmpstr (seen->str, ==, "A40 a80 a120 B121 b160 b200 ");
+
+  qm_switch_free (input);
+  stream_close (&a);
+  stream_close (&b);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -417,5 +482,6 @@ main (int argc, char **argv)
   desk_add_test ("/recorder/stalled-disk-is-a-failure-that-passes",
       test_stalled_disk_is_a_failure_that_passes);
   desk_add_test ("/recorder/file-cut-within-a-header-plays", test_file_cut_within_a_header_plays);
+  g_test_add_func ("/recorder/change-of-view-leaves-no-gap", test_change_of_view_leaves_no_gap);
   return g_test_run ();
 }

@@ -7,6 +7,7 @@
 
 #include "ui/common/wait.h"
 #include "ui/media/recording.h"
+#include "ui/media/switch.h"
 #include "ui/room/record/reel.h"
 
 #define TICK_MILLISECONDS 100
@@ -20,7 +21,7 @@
 #define STOPPING_PATIENCE (5 * G_TIME_SPAN_SECOND)
 
 typedef struct {
-  QmOutlet *outlet;
+  QmSwitch *input; /* NULL once the recorder is finishing */
 
   GMutex lock; /* guards the rest */
   GQueue samples;
@@ -78,16 +79,11 @@ queue_sample (GstSample *sample, gpointer data)
 }
 
 static void
-track_set_outlet (Track *track, QmOutlet *outlet)
+track_init (Track *track, QmOutlet *outlet)
 {
-  if (outlet == track->outlet)
-    return;
-  if (track->outlet)
-    qm_outlet_unsubscribe (track->outlet, queue_sample, track);
-  g_set_object (&track->outlet, outlet);
-  track->in_step = FALSE;
-  if (outlet)
-    qm_outlet_subscribe (outlet, queue_sample, track);
+  g_mutex_init (&track->lock);
+  track->input = qm_switch_new (queue_sample, track);
+  qm_switch_set_outlet (track->input, outlet);
 }
 
 static GstClockTime
@@ -209,7 +205,7 @@ deal (QmRecorder *self)
   deal_sound (self, overdue);
   if (self->current &&
       (qm_reel_get_length (self->current) == 0 || !track_is_in_step (&self->video)))
-    qm_outlet_request_key_frame (self->video.outlet);
+    qm_switch_request_key_frame (self->video.input);
 }
 
 static void
@@ -271,7 +267,7 @@ on_tick (gpointer data)
 {
   QmRecorder *self = data;
 
-  if (self->video.outlet)
+  if (self->video.input)
     deal (self);
   for (GList *link = self->files.head, *next; link; link = next) {
     next = link->next;
@@ -284,7 +280,7 @@ on_tick (gpointer data)
   /* A disk that hangs is not tried again until it has let go of the last file. */
   if (self->files.length > 0)
     return G_SOURCE_CONTINUE;
-  if (!self->video.outlet)
+  if (!self->video.input)
     recorder_free (self);
   else if (g_get_monotonic_time () >= self->retry_time)
     begin_file (self);
@@ -306,10 +302,8 @@ qm_recorder_new (const gchar *path, QmOutlet *video, QmOutlet *sound,
   QmRecorder *self = g_new (QmRecorder, 1);
 
   *self = (QmRecorder){ g_strdup (path), QM_RECORDER_DEFAULT_LENGTH, callbacks, data };
-  g_mutex_init (&self->video.lock);
-  g_mutex_init (&self->sound.lock);
-  track_set_outlet (&self->sound, sound);
-  qm_recorder_set_video (self, video);
+  track_init (&self->sound, sound);
+  track_init (&self->video, video);
   begin_file (self);
   self->tick = g_timeout_add (TICK_MILLISECONDS, on_tick, self);
   return self;
@@ -318,9 +312,7 @@ qm_recorder_new (const gchar *path, QmOutlet *video, QmOutlet *sound,
 void
 qm_recorder_set_video (QmRecorder *self, QmOutlet *video)
 {
-  if (video != self->video.outlet)
-    qm_outlet_request_key_frame (video);
-  track_set_outlet (&self->video, video);
+  qm_switch_set_outlet (self->video.input, video);
 }
 
 void
@@ -346,8 +338,8 @@ qm_recorder_get_path (QmRecorder *self, GTimeSpan patience, GError **error)
 void
 qm_recorder_finish (QmRecorder *self)
 {
-  track_set_outlet (&self->video, NULL);
-  track_set_outlet (&self->sound, NULL);
+  g_clear_pointer (&self->video.input, qm_switch_free);
+  g_clear_pointer (&self->sound.input, qm_switch_free);
   deal_frames (self, GST_CLOCK_TIME_NONE);
   deal_sound (self, GST_CLOCK_TIME_NONE);
   end_file (self);
