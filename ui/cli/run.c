@@ -7,6 +7,7 @@
 #include "ui/cli/options.h"
 #include "ui/cli/service.h"
 #include "ui/common/console.h"
+#include "ui/common/heap.h"
 #include "ui/media/elements.h"
 #include "ui/room/room.h"
 
@@ -107,10 +108,12 @@ qm_command_run (GStrv *args, GError **error)
     return sum_up_mistakes (error, (*args)[1]);
 
   guint watchdog = qm_service_start (room);
+  guint trimming = qm_heap_keep_trimmed ();
 
   while (!stopping)
     g_main_context_iteration (NULL, TRUE);
 
+  g_source_remove (trimming);
   qm_service_stop (watchdog);
   qm_room_free (g_steal_pointer (&room));
   return TRUE;

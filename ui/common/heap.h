@@ -1,0 +1,7 @@
+#pragma once
+
+#include <glib.h>
+
+/* Gives the memory that has been freed back to the system, every few seconds from now on. Returns
+ * the source that does so, on the main context. */
+guint qm_heap_keep_trimmed (void);
