@@ -1,5 +1,6 @@
 #include "tests/soak/census.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "tests/soak/report.h"
@@ -9,6 +10,7 @@
 /* In MB an hour, over the second half of a run, if that lasts this many seconds. */
 #define STEEPEST_SLOPE 12
 #define SHORTEST_SLOPE 600
+#define FEWEST_POINTS 4
 
 static gchar *
 name_thread (const gchar *path)
@@ -78,20 +80,20 @@ census_free (Census *census)
 }
 
 gboolean
-census_exceeds (const Census *late, const Census *early)
+census_exceeds (const Census *late, const Census *early, guint spare_threads)
 {
-  return late->threads->len > early->threads->len ||
+  return late->threads->len > early->threads->len + spare_threads ||
       late->descriptors->len > early->descriptors->len;
 }
 
 static void
-report_count (const gchar *what, GPtrArray *early, GPtrArray *late)
+report_count (const gchar *what, GPtrArray *early, GPtrArray *late, guint spare)
 {
   g_autoptr (GPtrArray) added = g_ptr_array_new_null_terminated (late->len, NULL, TRUE);
   guint index;
 
   report_check (
-      TRUE, late->len <= early->len, "%s: %u early, %u late", what, early->len, late->len);
+      TRUE, late->len <= early->len + spare, "%s: %u early, %u late", what, early->len, late->len);
   if (late->len <= early->len)
     return;
 
@@ -108,27 +110,31 @@ report_count (const gchar *what, GPtrArray *early, GPtrArray *late)
 }
 
 void
-census_report_counts (const Census *early, const Census *late)
+census_report_counts (const Census *early, const Census *late, guint spare_threads)
 {
-  report_count ("threads", early->threads, late->threads);
-  report_count ("descriptors", early->descriptors, late->descriptors);
+  report_count ("threads", early->threads, late->threads, spare_threads);
+  report_count ("descriptors", early->descriptors, late->descriptors, 0);
 }
 
-/* By least squares, in MB an hour. */
+/* By least squares, in MB an hour. @doubt is twice the standard error. */
 static gdouble
-fit_slope (Census *const *points, guint n_points)
+fit_slope (Census *const *points, guint n_points, gdouble *doubt)
 {
-  gdouble mean_time = 0, covariance = 0, variance = 0;
+  gdouble mean_time = 0, mean_memory = 0, xx = 0, xy = 0, yy = 0;
 
-  for (guint i = 0; i < n_points; i++)
-    mean_time += points[i]->time / n_points;
   for (guint i = 0; i < n_points; i++) {
-    gdouble hours = (points[i]->time - mean_time) / 3600;
-
-    covariance += hours * points[i]->memory;
-    variance += hours * hours;
+    mean_time += points[i]->time / n_points;
+    mean_memory += points[i]->memory / n_points;
   }
-  return covariance / variance;
+  for (guint i = 0; i < n_points; i++) {
+    gdouble x = (points[i]->time - mean_time) / 3600, y = points[i]->memory - mean_memory;
+
+    xx += x * x;
+    xy += x * y;
+    yy += y * y;
+  }
+  *doubt = 2 * sqrt (MAX (yy - xy * xy / xx, 0) / (n_points - 2) / xx);
+  return xy / xx;
 }
 
 void
@@ -137,13 +143,17 @@ census_report_memory (GPtrArray *history, gboolean is_binding)
   Census *const *points = (Census *const *) history->pdata;
   guint middle = (history->len - 1) / 2;
   const Census *early = points[0], *late = points[history->len - 1];
-  gdouble span = late->time - points[middle]->time;
-  gdouble slope = fit_slope (points + middle, history->len - middle);
 
   report_check (is_binding, late->memory - early->memory <= ALLOWANCE,
       "memory: %.1f MB early, %.1f MB late; %d MB more are allowed", early->memory, late->memory,
       ALLOWANCE);
-  report_check (is_binding && span >= SHORTEST_SLOPE, slope <= STEEPEST_SLOPE,
-      "memory over the last %.0f s: %+.1f MB an hour; %d are allowed over %d s or more", span,
-      slope, STEEPEST_SLOPE, SHORTEST_SLOPE);
+  if (history->len - middle < FEWEST_POINTS)
+    return;
+
+  gdouble span = late->time - points[middle]->time, doubt;
+  gdouble slope = fit_slope (points + middle, history->len - middle, &doubt);
+
+  report_check (is_binding && span >= SHORTEST_SLOPE, slope - doubt <= STEEPEST_SLOPE,
+      "memory over the last %.0f s: %+.0f MB an hour, give or take %.0f; %d are allowed", span,
+      slope, doubt, STEEPEST_SLOPE);
 }

@@ -8,6 +8,9 @@
 
 #include "tests/soak/report.h"
 
+/* In seconds. A caller who is not in by then has come and gone unseen. */
+#define LONGEST_ARRIVAL 40
+
 static const Part parts[] = {
   { "File", NULL, RED },
   { "Rtsp", act_rtsp_camera, BLUE },
@@ -107,7 +110,8 @@ start (Peer *peer)
   peer->process = g_subprocess_launcher_spawn (launcher, NULL, "/proc/self/exe", "--act",
       peer->part->name, "--station", peer->station, NULL);
   g_assert_nonnull (peer->process);
-  peer->has_arrived = FALSE;
+  peer->birth = report_now ();
+  peer->has_arrived = peer->may_be_dropped = FALSE;
 }
 
 static void
@@ -187,6 +191,13 @@ find_station (JsonObject *status, const gchar *name)
   return NULL;
 }
 
+static gboolean
+is_on_its_way (Peer *peer)
+{
+  return !peer->has_arrived && !peer->may_be_dropped &&
+      g_subprocess_get_identifier (peer->process) && report_now () < peer->birth + LONGEST_ARRIVAL;
+}
+
 static void
 call_again (Peer *peer)
 {
@@ -234,7 +245,7 @@ peer_tend (Peer *peer, JsonObject *status)
 
   hang_up_earlier_lives (peer, status);
   if (!station) {
-    if (peer->part->calls && (peer->has_arrived || !g_subprocess_get_identifier (peer->process)))
+    if (peer->part->calls && !is_on_its_way (peer))
       call_again (peer);
     return FALSE;
   }

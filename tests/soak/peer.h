@@ -20,6 +20,7 @@ typedef struct {
 
   gchar *station; /* a caller has a new name in each life, as the last may still be in the room */
   guint n_lives;
+  gdouble birth;
   GSubprocess *process;
   GSubprocess *leaver; /* the last one that was told to leave */
 

@@ -17,10 +17,14 @@
 #define SYNC_LIMIT 0.04
 /* GLib ends the idle threads of its pools after 15 s. */
 #define POOL_TIME 17
+/* The room gives back what it has freed every 10 s. */
+#define TRIM_TIME 11
 /* Left out at each end of a take, whose place in the recording is known only roughly. */
 #define TAKE_MARGIN 0.5
 
 #define N_TAKES 2
+/* GLib keeps up to two idle threads, and the short soak cannot wait for them to go. */
+#define SPARE_THREADS (duration ? 0 : 2)
 
 static gdouble duration; /* 0 for the short soak */
 static gint seed = 1;
@@ -141,8 +145,14 @@ add_to_history (Soak *soak, Census *census)
 static void
 count_early (Soak *soak)
 {
-  pause_for (duration ? POOL_TIME : 0.5);
-  add_to_history (soak, take_census (soak));
+  pause_for (duration ? POOL_TIME : 0.3);
+
+  Census *early = take_census (soak), *again = take_census (soak);
+  /* The larger, in case something was only just starting. */
+  gboolean has_grown = census_exceeds (again, early, 0);
+
+  add_to_history (soak, has_grown ? again : early);
+  census_free (has_grown ? early : again);
 }
 
 /* What is only being cleared away is no growth, so it is given time to go. */
@@ -152,7 +162,8 @@ count_late (Soak *soak)
   gdouble deadline = report_now () + PATIENCE;
   Census *late = take_census (soak);
 
-  while (census_exceeds (late, soak->history->pdata[0]) && report_now () < deadline) {
+  while (
+      census_exceeds (late, soak->history->pdata[0], SPARE_THREADS) && report_now () < deadline) {
     census_free (late);
     late = take_census (soak);
   }
@@ -169,8 +180,10 @@ run_rounds (Soak *soak)
     report_step ("round %u", ++round);
     schedule_run_round (&soak->box, soak->peers, dice, duration ? 24 : 16, duration ? 4 : 0.5);
     rest (soak);
-    if (duration)
+    if (duration) {
+      pause_for (TRIM_TIME);
       add_to_history (soak, take_census (soak));
+    }
   } while (report_now () < duration && soak->n_missing == 0);
 }
 
@@ -262,7 +275,8 @@ finish (Soak *soak, gdouble recording_start)
 
   report_step ("The report, for seed %d", seed);
   monitor_report (soak->monitor, duration > 0);
-  census_report_counts (soak->history->pdata[0], soak->history->pdata[soak->history->len - 1]);
+  census_report_counts (
+      soak->history->pdata[0], soak->history->pdata[soak->history->len - 1], SPARE_THREADS);
   census_report_memory (soak->history, duration > 0);
   report_peers (soak);
   if (sabotage)
