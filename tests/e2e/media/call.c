@@ -421,7 +421,7 @@ send_flood (gpointer data)
 static void
 test_a_flood_holds_up_nobody (void)
 {
-  g_autoptr (Phone) a = call (&codecs[0], 400);
+  G_GNUC_UNUSED g_autoptr (Phone) a = call (&codecs[0], 400);
   g_autoptr (Phone) flooder = phone_new ("1h");
   Flood flood = { flooder };
 

@@ -21,7 +21,7 @@ typedef struct {
 
 /* Of these two listening addresses, either of which may be NULL. */
 QmConnections *qm_connections_new (GInetSocketAddress *plain, GInetSocketAddress *tls);
-void qm_connections_free (QmConnections *connections);
+void qm_connections_free (QmConnections *self);
 
 /* Closes those that have been silent too long, and the most silent of those that are too many. */
-void qm_connections_sweep (QmConnections *connections, const QmConnectionLimits *limits);
+void qm_connections_sweep (QmConnections *self, const QmConnectionLimits *limits);
