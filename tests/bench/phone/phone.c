@@ -117,11 +117,12 @@ measure_crowd (Desk *desk)
 }
 
 /* Sofia-SIP keeps each transaction for 32 s, in case a message is repeated (RFC 3261), so memory
- * follows the rate of calls. A leak would show as growth in the second round. */
+ * follows the rate of calls. A leak would show as growth in a second round at the same rate. */
 static void
 measure_churn (Desk *desk)
 {
   g_autoptr (Callers) callers = callers_new (desk, CROWD);
+  gint64 start = g_get_monotonic_time ();
 
   for (guint n = 1; n <= 2 * N_CALLS; n++) {
     Caller *caller = callers_join (callers);
@@ -130,11 +131,15 @@ measure_churn (Desk *desk)
     g_usleep (2 * PACKET_TIME);
     callers_hang_up (callers, caller);
     if (n % (N_CALLS / 5) == 0) {
-      g_print ("after %4u calls: %.1f MB, %.0f threads\n", n, read_status (desk, "VmRSS:") / 1024,
+      gdouble seconds = (gdouble) (g_get_monotonic_time () - start) / G_TIME_SPAN_SECOND;
+
+      g_print ("after %4u calls, at %.1f a second: %.1f MB, %.0f threads\n", n,
+          N_CALLS / 5.0 / seconds, read_status (desk, "VmRSS:") / 1024,
           read_status (desk, "Threads:"));
+      if (n % N_CALLS == 0)
+        g_usleep (TRANSACTION_TIME);
+      start = g_get_monotonic_time ();
     }
-    if (n == N_CALLS)
-      g_usleep (TRANSACTION_TIME);
   }
 }
 
