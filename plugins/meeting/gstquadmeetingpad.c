@@ -37,13 +37,41 @@ G_DEFINE_FINAL_TYPE (GstQuadCameraPad, gst_quad_camera_pad, GST_TYPE_GHOST_PAD)
 G_DEFINE_FINAL_TYPE (GstQuadMicrophonePad, gst_quad_microphone_pad, GST_TYPE_GHOST_PAD)
 G_DEFINE_FINAL_TYPE (GstQuadViewPad, gst_quad_view_pad, GST_TYPE_GHOST_PAD)
 
+/* g_param_spec_override() would hide the property from gst-inspect-1.0. */
+static GParamSpec *
+copy_pspec (GParamSpec *pspec)
+{
+  const gchar *name = pspec->name, *nick = g_param_spec_get_nick (pspec);
+  const gchar *blurb = g_param_spec_get_blurb (pspec);
+  const GValue *fallback = g_param_spec_get_default_value (pspec);
+  GParamFlags flags = G_PARAM_READWRITE | GST_PARAM_MUTABLE_PLAYING;
+
+  switch (G_TYPE_FUNDAMENTAL (pspec->value_type)) {
+    case G_TYPE_BOOLEAN:
+      return g_param_spec_boolean (name, nick, blurb, g_value_get_boolean (fallback), flags);
+    case G_TYPE_UINT:
+      return g_param_spec_uint (name, nick, blurb, G_PARAM_SPEC_UINT (pspec)->minimum,
+          G_PARAM_SPEC_UINT (pspec)->maximum, g_value_get_uint (fallback), flags);
+    case G_TYPE_UINT64:
+      return g_param_spec_uint64 (name, nick, blurb, G_PARAM_SPEC_UINT64 (pspec)->minimum,
+          G_PARAM_SPEC_UINT64 (pspec)->maximum, g_value_get_uint64 (fallback), flags);
+    case G_TYPE_ENUM:
+      return g_param_spec_enum (
+          name, nick, blurb, pspec->value_type, g_value_get_enum (fallback), flags);
+    case G_TYPE_STRING:
+      return g_param_spec_string (name, nick, blurb, g_value_get_string (fallback), flags);
+    default:
+      return g_param_spec_boxed (name, nick, blurb, pspec->value_type, flags);
+  }
+}
+
 void
 gst_quad_class_borrow_property (GObjectClass *klass, guint id, GType owner, const gchar *name)
 {
   g_autoptr (GTypeClass) owner_class = g_type_class_ref (owner);
   GParamSpec *pspec = g_object_class_find_property (G_OBJECT_CLASS (owner_class), name);
 
-  g_object_class_install_property (klass, id, g_param_spec_override (name, pspec));
+  g_object_class_install_property (klass, id, copy_pspec (pspec));
 }
 
 static void
@@ -79,10 +107,6 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
   GST_OBJECT_UNLOCK (pad);
-
-  /* A borrowed property keeps its owner's flags. */
-  if (pspec->flags & G_PARAM_EXPLICIT_NOTIFY)
-    g_object_notify (object, pspec->name);
 }
 
 static void
