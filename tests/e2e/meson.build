@@ -1,5 +1,5 @@
 foreach area : ['alarm', 'api', 'archive', 'attendant', 'board', 'calibrate', 'console', 'devices',
-    'guests', 'launch', 'line', 'media', 'pan', 'phones', 'premises', 'program', 'record', 'room',
-    'screens', 'sound', 'stills']
+    'guests', 'launch', 'line', 'manual', 'media', 'pan', 'phones', 'premises', 'program', 'record',
+    'room', 'screens', 'sound', 'stills']
   subdir(area)
 endforeach
