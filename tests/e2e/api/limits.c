@@ -5,6 +5,8 @@
 
 #define ROOM "[station Ann]\n" WEB_WITH_TOKEN
 #define LOGIN "POST /login HTTP/1.1\r\nHost: localhost\r\n"
+#define UPLOAD "POST /api/v1/stills/a.png HTTP/1.1\r\nHost: localhost\r\n"
+#define MEGABYTE "Content-Length: 1000000\r\n\r\n"
 #define HEALTH "GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
 
 static gboolean
@@ -30,6 +32,29 @@ test_sizes (Desk *desk)
   g_assert_false (is_answered (client, endless_headers, " 200 "));
   g_assert_true (is_answered (client, "nonsense\r\n\r\n", " 400 "));
   assert_status (client, "GET /healthz", NULL, 200);
+  room_stop (desk);
+}
+
+static void
+test_uploads (Desk *desk)
+{
+  g_autoptr (Client) client = client_new (desk);
+  g_autoptr (GPtrArray) held = g_ptr_array_new_with_free_func (g_object_unref);
+  const gchar *asking = UPLOAD BEARER "\r\nExpect: 100-continue\r\n" MEGABYTE;
+
+  room_start (desk, ROOM, client->port);
+  g_assert_true (is_answered (client, UPLOAD MEGABYTE, " 401 "));
+  g_assert_true (
+      is_answered (client, UPLOAD BEARER "\r\nContent-Length: 33554433\r\n\r\n", " 413 "));
+  g_assert_true (is_answered (client, LOGIN BEARER "\r\n" MEGABYTE, " 413 "));
+  for (guint i = 0; i < QM_WEB_MAX_UPLOADS; i++) {
+    g_ptr_array_add (held, client_send_raw (client, asking));
+    g_assert_true (read_until (held->pdata[i], " 100 "));
+  }
+  g_assert_true (is_answered (client, asking, " 503 "));
+  g_ptr_array_set_size (held, 0);
+  while (!is_answered (client, asking, " 100 "))
+    ;
   room_stop (desk);
 }
 
@@ -76,6 +101,7 @@ main (int argc, char **argv)
 {
   test_init (&argc, &argv);
   desk_add_test ("/limits/sizes", test_sizes);
+  desk_add_test ("/limits/uploads", test_uploads);
   desk_add_test ("/limits/connections", test_connections);
   desk_add_test ("/limits/a-reload-moves-the-server-only-if-it-can",
       test_a_reload_moves_the_server_only_if_it_can);

@@ -3,12 +3,40 @@
 #include "ui/web/server/routes.h"
 
 #include "tests/e2e/api/client.h"
+#include "ui/still/codecs.h"
 
 #define ROOM "[station Ann]\nvideo=" ROOM_CAMERA (RED) "\n" WEB_WITH_TOKEN
+/* The section's name is no part of a path. */
+#define YARD "../Hof/院"
+#define YARD_IN_URL "..%2FHof%2F%E9%99%A2"
+#define PREMISES                                                                                   \
+  "[stills]\n[archive]\nclips=no\nstill-interval=1s\nsize=160x90\n"                                \
+  "[station " YARD "]\narchive=yes\nvideo=" ROOM_CAMERA (BLUE) "\n" ROOM
+
+/* The id of an entry, once there is one. By then the camera has a signal, and "a.png" is saved. */
+static gchar *
+start_premises (Desk *desk, Client *client)
+{
+  room_start (desk, PREMISES, client->port);
+  while (client_ask (client, "POST /api/v1/save {'seat':'" YARD "','name':'a'}", BEARER) != 200)
+    g_usleep (G_USEC_PER_SEC / 20);
+  room_await (desk, "{'event':'saved','name':'a.png'}");
+  for (;; g_usleep (G_USEC_PER_SEC / 20)) {
+    assert_status (client, "POST /api/v1/timeline", BEARER, 200);
+
+    g_autoptr (JsonObject) page = qm_json_from_text (client->text, -1, NULL);
+    JsonArray *entries = json_object_get_array_member (page, "entries");
+
+    if (json_array_get_length (entries) > 0)
+      return g_strdup (
+          json_object_get_string_member (json_array_get_object_element (entries, 0), "id"));
+  }
+}
 
 /* Sends what the description asks for, and expects what it promises. */
 static void
-try_operation (Client *client, const gchar *method, const gchar *path, JsonObject *operation)
+try_operation (
+    Client *client, const gchar *method, const gchar *path, JsonObject *operation, const gchar *id)
 {
   static const gchar *const open[] = { "/login", "/public/{name}", "/join", "/join/info",
     "/join/socket", "/healthz", NULL };
@@ -20,6 +48,9 @@ try_operation (Client *client, const gchar *method, const gchar *path, JsonObjec
   g_string_printf (request, "%s %s%s", verb, path, *verb == 'P' ? " {'nonsense':1}" : "");
   g_string_replace (request, "/console/{name}", "/console/index.html", 1);
   g_string_replace (request, "/public/{name}", "/public/style.css", 1);
+  g_string_replace (request, "/stills/{name}", "/stills/a.png", 1);
+  g_string_replace (request, "camera.jpg", "camera.jpg?station=" YARD_IN_URL, 1);
+  g_string_replace (request, "{id}", id, 1);
   g_string_replace (request, "{name}", "a.mkv", 1);
   g_string_replace (request, "{view}", "quad", 1);
   g_test_message ("%s", request->str);
@@ -44,7 +75,9 @@ test_the_description_holds (Desk *desk)
 
   desk_do (desk, "mkdir recordings");
   desk_write (desk, "recordings/a.mkv", "a");
-  room_start (desk, ROOM, client->port);
+
+  g_autofree gchar *id = start_premises (desk, client);
+
   assert_status (client, "GET /api/v1/openapi.json", BEARER, 200);
   assert_holds (client->text, "\"description\":\"the seat to move to\",\"type\":\"integer\"");
 
@@ -58,7 +91,7 @@ test_the_description_holds (Desk *desk)
 
     for (GList *method = methods; method; method = method->next, n_described++)
       try_operation (client, method->data, path->data,
-          json_object_get_object_member (operations, method->data));
+          json_object_get_object_member (operations, method->data), id);
   }
   for (const QmRoute *route = qm_routes; route->path; route++)
     n_routes += !g_str_equal (route->path, QM_COMMAND_PATH);
@@ -177,6 +210,81 @@ test_recordings_and_nothing_else (Desk *desk)
   room_stop (desk);
 }
 
+static void
+check_cameras (Client *client)
+{
+  assert_status (client, "GET /api/v1/camera.jpg?width=80&station=" YARD_IN_URL, BEARER, 200);
+
+  g_autoptr (QmStill) still = qm_still_decode (client->body, NULL);
+
+  g_assert_cmpint (qm_still_get_width (still), ==, 80);
+  g_assert_cmpint (gdk_pixbuf_read_pixels (still->pixels)[2], >, 240);
+  assert_status (client, "GET /api/v1/camera.jpg?station=Ann", BEARER, 409);
+  assert_holds (client->text, "private");
+  assert_status (client, "GET /api/v1/views/camera:Ann.jpg", BEARER, 400);
+  assert_status (client, "GET /api/v1/camera.jpg?station=Bob", BEARER, 404);
+  assert_status (client, "GET /api/v1/camera.jpg", BEARER, 400);
+  assert_status (client, "GET /api/v1/state", BEARER, 200);
+  assert_holds (client->text, "\"watched\":[\"" YARD "\"]");
+}
+
+static void
+check_archive (Client *client, const gchar *id)
+{
+  g_autofree gchar *request = g_strconcat ("GET /api/v1/archive/", id, "?download=1", NULL);
+
+  assert_status (client, request, BEARER "\nRange: bytes=0-1", 206);
+  g_assert_cmpstr (client->text, ==, "\xff\xd8");
+  assert_holds (client_header (client, "Content-Disposition"), "-still.jpg");
+  assert_status (client, "GET /api/v1/archive/1-1", BEARER, 404);
+  assert_status (client, "GET /api/v1/archive/.quadmeet/thumbnail.jpg", BEARER, 404);
+  assert_status (client, "GET /metrics", BEARER, 200);
+  assert_holds (client->text, "\nquadmeet_archive_stills ");
+  g_assert_null (strstr (client->text, "\nquadmeet_archive_stills 0\n"));
+}
+
+static void
+check_stills (Desk *desk, Client *client)
+{
+  static const gchar *const others[] = { "link.png", "link.png/thumbnail.jpg", "link.png/page.pdf",
+    "notes.txt", "none.png" };
+  /* One plane of the motion detector, which is more than any other body may be. */
+  g_autofree gchar *upload = g_strdup_printf ("POST /api/v1/stills/b%%20c.raw %026624d", 0);
+
+  /* More than may be under way at once, so those that have ended must not count. */
+  for (guint i = 0; i <= QM_WEB_MAX_UPLOADS; i++) {
+    while (client_ask (client, upload, BEARER) == 503)
+      ;
+  }
+  g_assert_cmpstr (client->text, ==, "{\"name\":\"b c-3.raw\"}");
+  assert_status (client, "GET /api/v1/stills/b%20c.raw", BEARER, 200);
+  g_assert_true (g_str_equal (client->text, strrchr (upload, ' ') + 1));
+  assert_status (client, "POST /api/v1/stills/d.html <script>", BEARER, 400);
+  assert_status (client, "POST /api/v1/stills/.hidden.png x", BEARER, 400);
+  assert_status (client, "GET /api/v1/stills/a.png/page.pdf?paper=letter", BEARER, 200);
+  g_assert_true (g_str_has_prefix (client->text, "%PDF-"));
+
+  desk_do (desk, "sh -c 'cd stills; touch notes.txt; mv a.png ..; ln -s ../a.png link.png'");
+  assert_status (client, "GET /api/v1/stills/..%2Fa.png", BEARER, 400);
+  for (guint i = 0; i < G_N_ELEMENTS (others); i++) {
+    g_autofree gchar *request = g_strconcat ("GET /api/v1/stills/", others[i], NULL);
+
+    assert_status (client, request, BEARER, 404);
+  }
+}
+
+static void
+test_pictures_and_nothing_else (Desk *desk)
+{
+  g_autoptr (Client) client = client_new (desk);
+  g_autofree gchar *id = start_premises (desk, client);
+
+  check_cameras (client);
+  check_archive (client, id);
+  check_stills (desk, client);
+  room_stop (desk);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -185,5 +293,6 @@ main (int argc, char **argv)
   desk_add_test ("/routes/commands-and-their-events", test_commands_and_their_events);
   desk_add_test ("/routes/a-still-shows-the-view", test_a_still_shows_the_view);
   desk_add_test ("/routes/recordings-and-nothing-else", test_recordings_and_nothing_else);
+  desk_add_test ("/routes/pictures-and-nothing-else", test_pictures_and_nothing_else);
   return g_test_run ();
 }

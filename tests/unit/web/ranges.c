@@ -1,4 +1,4 @@
-#include "ui/web/server/recordings.h"
+#include "ui/web/server/download.h"
 
 static void
 test_choice (void)

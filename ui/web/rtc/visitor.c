@@ -185,8 +185,10 @@ take_view (QmVisitor *self, JsonObject *message)
 {
   g_auto (GStrv) views = g_strsplit (QM_VIEWS, " ", -1);
   const gchar *view = qm_message_get_text (message, "view");
+  /* The view itself keeps a private camera blank. */
+  gboolean is_allowed_camera = self->role == QM_VISITOR_VIEWER && qm_view_get_camera (view);
 
-  if (!g_strv_contains ((const gchar *const *) views, view))
+  if (!is_allowed_camera && !g_strv_contains ((const gchar *const *) views, view))
     return;
   g_free (self->view);
   self->view = g_strdup (view);

@@ -4,7 +4,10 @@ endforeach
 ui_sources += files(
   'access.c',
   'certificate.c',
+  'download.c',
+  'gallery.c',
   'keys.c',
+  'lane.c',
   'listener.c',
   'metrics.c',
   'openapi.c',

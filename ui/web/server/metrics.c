@@ -16,7 +16,7 @@ struct _QmMetrics {
   QmOutlet *video;
   Counts *counts;
   gulong overrun_handler;
-  guint64 reconnects, faults, wrong_codes, wrong_logins;
+  guint64 reconnects, faults, wrong_codes, wrong_logins, alarms, clips;
 };
 
 static void
@@ -50,6 +50,9 @@ qm_metrics_count (QmMetrics *self, const GstStructure *event)
   self->faults += gst_structure_has_name (event, "fault");
   self->wrong_codes += gst_structure_has_name (event, "wrong-code");
   self->wrong_logins += gst_structure_has_name (event, "wrong-login");
+  self->alarms +=
+      gst_structure_has_name (event, "alarm") && !gst_structure_has_field (event, "restored");
+  self->clips += gst_structure_has_name (event, "clipped");
 }
 
 static guint
@@ -65,10 +68,27 @@ count_rows (JsonObject *state, const gchar *list, const gchar *flag)
   return count;
 }
 
+/* An empty object if the room has no such part. */
+static JsonObject *
+take_part (JsonObject *state, const gchar *name)
+{
+  return json_object_has_member (state, name)
+      ? json_object_ref (json_object_get_object_member (state, name))
+      : json_object_new ();
+}
+
+static gboolean
+is_in_state (JsonObject *part, const gchar *state)
+{
+  return g_str_equal (json_object_get_string_member_with_default (part, "state", ""), state);
+}
+
 GBytes *
 qm_metrics_write (QmMetrics *self)
 {
   g_autoptr (JsonObject) state = qm_room_describe (self->room);
+  g_autoptr (JsonObject) alarm = take_part (state, "alarm");
+  g_autoptr (JsonObject) archive = take_part (state, "archive");
   const struct {
     const gchar *name, *help;
     guint64 value;
@@ -91,6 +111,22 @@ qm_metrics_write (QmMetrics *self)
     { "callers", "Telephone calls", count_rows (state, "calls", NULL) },
     { "guests", "Guests in browsers", json_object_get_int_member (state, "guests") },
     { "viewers", "Consoles that watch live", json_object_get_int_member (state, "viewers") },
+    { "alarms_total", "Times that a camera raised the alarm", self->alarms },
+    { "alarm_armed", "Whether the alarm is armed or raised",
+        is_in_state (alarm, "armed") || is_in_state (alarm, "alarm") },
+    { "alarm_raised", "Whether the alarm is raised", is_in_state (alarm, "alarm") },
+    { "alarm_cameras", "Cameras that can raise the alarm", count_rows (alarm, "cameras", NULL) },
+    { "alarm_cameras_lost", "Of those, the lost ones", count_rows (alarm, "cameras", "lost") },
+    { "alarm_cameras_covered", "Of those, the covered ones",
+        count_rows (alarm, "cameras", "covered") },
+    { "clips_total", "Clips that have ended", self->clips },
+    { "archive_clips", "Clips in the archive",
+        json_object_get_int_member_with_default (archive, "clips", 0) },
+    { "archive_stills", "Stills in the archive",
+        json_object_get_int_member_with_default (archive, "stills", 0) },
+    { "archive_bytes", "The size of both",
+        json_object_get_int_member_with_default (archive, "bytes", 0) },
+    { "archive_failing", "Whether the archive cannot be written", is_in_state (archive, "fault") },
   };
   GString *text = g_string_new (NULL);
 

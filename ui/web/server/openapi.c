@@ -103,12 +103,15 @@ add_member (JsonObject *operation, const QmKey *key)
 }
 
 static JsonObject *
-add_parameter (JsonObject *operation, const QmKey *key)
+add_parameter (JsonObject *operation, const QmKey *key, QmParameterPlace place)
 {
+  if (place == QM_IN_BODY)
+    return add_member (operation, key);
+
   JsonObject *parameter = append_object (operation, "parameters");
 
   json_object_set_string_member (parameter, "name", key->name);
-  json_object_set_string_member (parameter, "in", key->required ? "path" : "query");
+  json_object_set_string_member (parameter, "in", place == QM_IN_PATH ? "path" : "query");
   json_object_set_boolean_member (parameter, "required", key->required);
   return dig (parameter, "schema", NULL);
 }
@@ -128,8 +131,11 @@ describe_route (JsonObject *paths, const QmRoute *route)
   qm_settings_add_keys (defaults, route->parameters);
   for (const QmKey *key = route->parameters; key && key->name; key++)
     describe_key (
-        g_str_equal (method, "post") ? add_member (operation, key) : add_parameter (operation, key),
-        key, defaults);
+        add_parameter (operation, key, qm_route_place_parameter (route, key)), key, defaults);
+  if (route->takes_file) {
+    json_object_set_boolean_member (dig (operation, "requestBody", NULL), "required", TRUE);
+    dig (operation, "requestBody", "content", "application/octet-stream", NULL);
+  }
 
   JsonObject *success = dig (operation, "responses", status, NULL);
 

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "ui/room/events.h"
+#include "ui/room/room.h"
+#include "ui/still/still.h"
 
 #define OVER "quadmeet-over"
 
@@ -46,11 +48,18 @@ qm_reply_bytes (SoupServerMessage *message, guint status, const gchar *type, GBy
     soup_message_body_append_bytes (soup_server_message_get_response_body (message), body);
 }
 
+GBytes *
+qm_json_to_bytes (JsonObject *object)
+{
+  gchar *text = qm_json_to_text (object);
+
+  return g_bytes_new_take (text, strlen (text));
+}
+
 void
 qm_reply_json (SoupServerMessage *message, guint status, JsonObject *body)
 {
-  gchar *text = qm_json_to_text (body);
-  g_autoptr (GBytes) bytes = g_bytes_new_take (text, strlen (text));
+  g_autoptr (GBytes) bytes = qm_json_to_bytes (body);
 
   qm_reply_bytes (message, status, "application/json", bytes);
 }
@@ -69,6 +78,23 @@ qm_reply_error (SoupServerMessage *message, guint status, const gchar *format, .
 
   json_object_set_string_member (body, "error", reason);
   qm_reply_json (message, status, body);
+}
+
+static guint
+status_of_error (const GError *error)
+{
+  if (error->domain == QM_SETTINGS_ERROR || error->domain == QM_STILL_ERROR)
+    return SOUP_STATUS_BAD_REQUEST;
+  if (error->domain == G_FILE_ERROR)
+    return SOUP_STATUS_INTERNAL_SERVER_ERROR;
+  return g_error_matches (error, QM_ROOM_ERROR, QM_ROOM_ERROR_NOT_FOUND) ? SOUP_STATUS_NOT_FOUND
+                                                                         : SOUP_STATUS_CONFLICT;
+}
+
+void
+qm_reply_failure (SoupServerMessage *message, const GError *error)
+{
+  qm_reply_error (message, status_of_error (error), "%s", error->message);
 }
 
 static void

@@ -16,6 +16,11 @@ void qm_reply_bytes (SoupServerMessage *message, guint status, const gchar *type
 void qm_reply_json (SoupServerMessage *message, guint status, JsonObject *body);
 void qm_reply_error (SoupServerMessage *message, guint status, const gchar *format, ...)
     G_GNUC_PRINTF (3, 4);
+/* With the status that suits the error's domain and code. */
+void qm_reply_failure (SoupServerMessage *message, const GError *error);
+
+/* As a body. */
+GBytes *qm_json_to_bytes (JsonObject *object);
 
 /* Holds the answer back, and returns a reference. */
 SoupServerMessage *qm_reply_defer (SoupServerMessage *message);

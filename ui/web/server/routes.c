@@ -4,7 +4,9 @@
 
 #include "ui/room/door/door.h"
 #include "ui/room/views.h"
+#include "ui/still/page.h"
 #include "ui/web/rtc/rtc.h"
+#include "ui/web/server/gallery.h"
 #include "ui/web/server/openapi.h"
 #include "ui/web/server/recordings.h"
 #include "ui/web/server/reply.h"
@@ -114,8 +116,9 @@ serve_state (const QmRequest *request)
 static void
 serve_events (const QmRequest *request)
 {
-  qm_event_stream_serve (
-      request->site->events, request->message, qm_settings_get_boolean (request->query, "levels"));
+  qm_event_stream_serve (request->site->events, request->message,
+      qm_settings_get_boolean (request->query, "levels"),
+      qm_settings_get_boolean (request->query, "activity"));
 }
 
 static void
@@ -123,6 +126,14 @@ serve_still (const QmRequest *request)
 {
   qm_stills_serve (request->site->stills, request->message,
       qm_settings_get_text (request->query, "view"),
+      qm_settings_get_integer (request->query, "width"));
+}
+
+static void
+serve_camera (const QmRequest *request)
+{
+  qm_stills_serve_camera (request->site->stills, request->message,
+      qm_settings_get_text (request->query, "station"),
       qm_settings_get_integer (request->query, "width"));
 }
 
@@ -163,15 +174,6 @@ serve_description (const QmRequest *request)
   qm_reply_json (request->message, SOUP_STATUS_OK, description);
 }
 
-static guint
-status_of_error (const GError *error)
-{
-  if (error->domain == QM_SETTINGS_ERROR)
-    return SOUP_STATUS_BAD_REQUEST;
-  return g_error_matches (error, QM_ROOM_ERROR, QM_ROOM_ERROR_NOT_FOUND) ? SOUP_STATUS_NOT_FOUND
-                                                                         : SOUP_STATUS_CONFLICT;
-}
-
 static void
 run_command (const QmRequest *request)
 {
@@ -190,7 +192,7 @@ run_command (const QmRequest *request)
     qm_reply_json (request->message, SOUP_STATUS_OK, reply);
     qm_event_stream_refresh (request->site->events);
   } else if (error) {
-    qm_reply_error (request->message, status_of_error (error), "%s", error->message);
+    qm_reply_failure (request->message, error);
   }
 }
 
@@ -250,14 +252,17 @@ serve_viewer_socket (const QmRequest *request)
 }
 
 #define NAME "name", QM_KEY_TEXT, NULL, "the file's name", .required = TRUE
+#define ID "id", QM_KEY_TEXT, NULL, "as the command \"timeline\" gives it", .required = TRUE
+#define DOWNLOAD "download", QM_KEY_BOOLEAN, "no", "have a browser save it rather than show it"
 
 static const QmKey name_only[] = { { NAME }, { NULL } };
 static const QmKey password_only[] = {
   { "password", QM_KEY_TEXT, NULL, "the password or the token", .required = TRUE },
   { NULL },
 };
-static const QmKey levels_only[] = {
+static const QmKey levels_activity[] = {
   { "levels", QM_KEY_BOOLEAN, "yes", "send the state five times a second during a meeting" },
+  { "activity", QM_KEY_BOOLEAN, "no", "do so at all times, for the cameras' activity" },
   { NULL },
 };
 static const QmKey view_width[] = {
@@ -266,9 +271,22 @@ static const QmKey view_width[] = {
   { "width", QM_KEY_INTEGER, "640", "in pixels; the picture is 16:9", 64, 1920 },
   { NULL },
 };
-static const QmKey name_download[] = {
+static const QmKey station_width[] = {
+  { "station", QM_KEY_TEXT, NULL, "the station's name", .required = TRUE },
+  { "width", QM_KEY_INTEGER, "640", "the most, in pixels", 64, 1920 },
+  { NULL },
+};
+static const QmKey name_download[] = { { NAME }, { DOWNLOAD }, { NULL } };
+static const QmKey id_only[] = { { ID }, { NULL } };
+static const QmKey id_download[] = { { ID }, { DOWNLOAD }, { NULL } };
+static const QmKey name_side[] = {
   { NAME },
-  { "download", QM_KEY_BOOLEAN, "no", "have a browser save it rather than play it" },
+  { "side", QM_KEY_INTEGER, "320", "of the square that it fits, in pixels", 64, 1920 },
+  { NULL },
+};
+static const QmKey name_paper[] = {
+  { NAME },
+  { "paper", QM_KEY_CHOICE, NULL, "in place of the room file's", .choices = QM_PAPERS },
   { NULL },
 };
 
@@ -288,17 +306,32 @@ const QmRoute qm_routes[] = {
   { "GET", "/healthz", serve_health, QM_ROUTE_OPEN, 200, JSON,
       "Whether the room is mixing; 503 if it is not" },
   { "GET", "/api/v1/state", serve_state, QM_ROUTE_LOGIN, 200, JSON,
-      "The status, and the names of the commands" },
+      "The status, and the names of the commands and of the watched cameras" },
   { "GET", "/api/v1/events", serve_events, QM_ROUTE_LOGIN, 200, "text/event-stream",
-      "The room's events, and its state as the event \"state\"", levels_only },
+      "The room's events, and its state as the event \"state\"", levels_activity },
   { "GET", "/api/v1/watch", serve_viewer_socket, QM_ROUTE_LOGIN, 101, NULL,
       "The console's WebSocket for live video" },
   { "GET", "/api/v1/views/{view}.jpg", serve_still, QM_ROUTE_LOGIN, 200, "image/jpeg",
       "A picture of a view", view_width },
+  { "GET", "/api/v1/camera.jpg", serve_camera, QM_ROUTE_LOGIN, 200, "image/jpeg",
+      "The next frame of a camera that is watched or has joined", station_width },
   { "GET", "/api/v1/recordings", list_recordings, QM_ROUTE_LOGIN, 200, JSON,
       "The recordings, newest first" },
   { "GET", "/api/v1/recordings/{name}", serve_recording, QM_ROUTE_LOGIN, 200, "video/*",
       "A recording, or one Range of it", name_download },
+  { "GET", "/api/v1/archive/{id}", qm_gallery_serve_entry, QM_ROUTE_LOGIN, 200, "*/*",
+      "A clip or still of the archive, or one Range of it", id_download },
+  { "GET", "/api/v1/archive/{id}/thumbnail.jpg", qm_gallery_serve_entry_thumbnail, QM_ROUTE_LOGIN,
+      200, "image/jpeg", "A small picture of a clip or still of the archive", id_only },
+  { "GET", "/api/v1/stills/{name}", qm_gallery_serve_still, QM_ROUTE_LOGIN, 200, "*/*",
+      "A picture or printed page in the folder of stills", name_download },
+  { "POST", "/api/v1/stills/{name}", qm_gallery_add_still, QM_ROUTE_LOGIN, 200, JSON,
+      "Add a picture to the stills. The reply has the name that it got", name_only,
+      .takes_file = TRUE },
+  { "GET", "/api/v1/stills/{name}/thumbnail.jpg", qm_gallery_serve_still_thumbnail, QM_ROUTE_LOGIN,
+      200, "image/jpeg", "A still, shrunk", name_side },
+  { "GET", "/api/v1/stills/{name}/page.pdf", qm_gallery_serve_still_page, QM_ROUTE_LOGIN, 200,
+      "application/pdf", "A still on a page, with its camera and time", name_paper },
   { "GET", "/api/v1/openapi.json", serve_description, QM_ROUTE_LOGIN, 200, JSON,
       "This description" },
   { "GET", "/metrics", serve_metrics, QM_ROUTE_LOGIN, 200, "text/plain", "Metrics for Prometheus" },
@@ -318,7 +351,7 @@ match_path (const gchar *pattern, const gchar *path, gchar **name)
   gsize before = open - pattern, fixed = before + strlen (suffix);
 
   if (strlen (path) <= fixed || strncmp (path, pattern, before) != 0 ||
-      !g_str_has_suffix (path, suffix) || strchr (path + before, '/'))
+      !g_str_has_suffix (path, suffix) || memchr (path + before, '/', strlen (path) - fixed))
     return FALSE;
   *name = g_strndup (path + before, strlen (path) - fixed);
   return TRUE;
@@ -339,6 +372,16 @@ qm_routes_find (const gchar *method, const gchar *path, gchar **name)
   return NULL;
 }
 
+QmParameterPlace
+qm_route_place_parameter (const QmRoute *route, const QmKey *key)
+{
+  g_autofree gchar *placeholder = g_strconcat ("{", key->name, "}", NULL);
+
+  if (strstr (route->path, placeholder))
+    return QM_IN_PATH;
+  return g_str_equal (route->method, "POST") && !route->takes_file ? QM_IN_BODY : QM_IN_QUERY;
+}
+
 /* Other parameters are ignored, as clients add them to get past caches. */
 static gboolean
 read_parameters (
@@ -346,11 +389,14 @@ read_parameters (
 {
   qm_settings_add_keys (values, route->parameters);
   for (const QmKey *key = route->parameters; key && key->name; key++) {
-    const gchar *value = query ? g_hash_table_lookup (query, key->name) : NULL;
-    g_autofree gchar *text = key->required ? g_strdup (name)
-        : value                            ? g_utf8_make_valid (value, -1)
-                                           : NULL;
+    QmParameterPlace place = qm_route_place_parameter (route, key);
+    const gchar *value = place == QM_IN_PATH ? name
+        : place == QM_IN_QUERY && query      ? g_hash_table_lookup (query, key->name)
+                                             : NULL;
+    g_autofree gchar *text = value ? g_utf8_make_valid (value, -1) : NULL;
 
+    if (place == QM_IN_QUERY && key->required && !(text && *text))
+      return qm_settings_refuse (error, "add ?%s= with %s", key->name, key->help);
     if (text && !qm_settings_set (values, key->name, text, 0, error))
       return FALSE;
   }

@@ -8,6 +8,9 @@
 
 #define HEADERS_TOO_LARGE 431
 
+/* Their messages may outlast the server. Main thread only. */
+static guint n_uploads;
+
 static void
 add_safety_headers (SoupServerMessage *message)
 {
@@ -31,27 +34,82 @@ add_size (const gchar *name, const gchar *value, gpointer size)
   *(gsize *) size += strlen (name) + strlen (value);
 }
 
-/* libsoup would read a body of any size before it sent the refusal. */
+static gboolean
+is_upload (QmSite *site, SoupServerMessage *message)
+{
+  const gchar *method = soup_server_message_get_method (message);
+  g_autofree gchar *name = NULL;
+  const QmRoute *route =
+      qm_routes_find (method, g_uri_get_path (soup_server_message_get_uri (message)), &name);
+
+  return site->settings && route && route->takes_file && g_str_equal (route->method, method);
+}
+
 static void
-check_size (SoupServerMessage *message)
+end_upload (gpointer unused, GObject *message)
+{
+  n_uploads--;
+}
+
+/* The login is checked before the body is read, so that strangers cannot fill the memory. Returns
+ * the status to refuse with and sets @reason, or else 0. */
+static guint
+begin_upload (QmSite *site, SoupServerMessage *message, goffset length, const gchar **reason)
+{
+  guint status = qm_access_judge (site->access, message);
+
+  if (status != SOUP_STATUS_OK) {
+    *reason = "an upload needs a login or the token";
+    return status;
+  }
+  if (length > (goffset) QM_WEB_MAX_UPLOAD_MIB << 20) {
+    *reason = "a picture may have up to " G_STRINGIFY (QM_WEB_MAX_UPLOAD_MIB) " MiB";
+    return SOUP_STATUS_REQUEST_ENTITY_TOO_LARGE;
+  }
+  if (n_uploads == QM_WEB_MAX_UPLOADS) {
+    *reason = G_STRINGIFY (QM_WEB_MAX_UPLOADS) " pictures are being uploaded, which is the limit";
+    return SOUP_STATUS_SERVICE_UNAVAILABLE;
+  }
+  n_uploads++;
+  g_object_weak_ref (G_OBJECT (message), end_upload, NULL);
+  g_signal_connect_swapped (
+      message, "got-chunk", G_CALLBACK (qm_connection_renew), qm_connection_of (message));
+  return 0;
+}
+
+/* Returns as begin_upload() does. */
+static guint
+judge_size (QmSite *site, SoupServerMessage *message, const gchar **reason)
 {
   SoupMessageHeaders *headers = soup_server_message_get_request_headers (message);
-  QmConnection *connection = qm_connection_of (message);
   goffset length = soup_message_headers_get_content_length (headers);
   gsize size = 0;
 
   soup_message_headers_foreach (headers, add_size, &size);
-  if (size > QM_WEB_MAX_HEADERS)
-    qm_connection_turn_away (connection, HEADERS_TOO_LARGE,
-        "the headers may have up to " G_STRINGIFY (QM_WEB_MAX_HEADERS) " bytes");
-  else if (qm_request_get_header (message, "Transfer-Encoding"))
-    qm_connection_turn_away (
-        connection, SOUP_STATUS_LENGTH_REQUIRED, "a body needs a Content-Length");
-  else if (length < 0 || length > QM_WEB_MAX_BODY)
-    qm_connection_turn_away (connection, SOUP_STATUS_REQUEST_ENTITY_TOO_LARGE,
-        "a body may have up to " G_STRINGIFY (QM_WEB_MAX_BODY) " bytes");
-  else
+  if (size > QM_WEB_MAX_HEADERS) {
+    *reason = "the headers may have up to " G_STRINGIFY (QM_WEB_MAX_HEADERS) " bytes";
+    return HEADERS_TOO_LARGE;
+  }
+  if (qm_request_get_header (message, "Transfer-Encoding")) {
+    *reason = "a body needs a Content-Length";
+    return SOUP_STATUS_LENGTH_REQUIRED;
+  }
+  if (length > QM_WEB_MAX_BODY && is_upload (site, message))
+    return begin_upload (site, message, length, reason);
+  *reason = "a body may have up to " G_STRINGIFY (QM_WEB_MAX_BODY) " bytes";
+  return length < 0 || length > QM_WEB_MAX_BODY ? SOUP_STATUS_REQUEST_ENTITY_TOO_LARGE : 0;
+}
+
+/* libsoup would read a body of any size before it sent the refusal. */
+static void
+check_size (SoupServerMessage *message, QmSite *site)
+{
+  const gchar *reason = NULL;
+  guint refusal = judge_size (site, message, &reason);
+
+  if (!refusal)
     return;
+  qm_connection_turn_away (qm_connection_of (message), refusal, reason);
   soup_message_body_set_accumulate (soup_server_message_get_request_body (message), FALSE);
   soup_server_message_set_status (message, SOUP_STATUS_BAD_REQUEST, NULL);
 }
@@ -153,14 +211,14 @@ on_request (SoupServer *server, SoupServerMessage *message, const gchar *path, G
 }
 
 static void
-on_request_started (SoupServer *server, SoupServerMessage *message, gpointer data)
+on_request_started (SoupServer *server, SoupServerMessage *message, gpointer site)
 {
-  g_signal_connect (message, "got-headers", G_CALLBACK (check_size), NULL);
+  g_signal_connect (message, "got-headers", G_CALLBACK (check_size), site);
 }
 
 void
 qm_site_attach (QmSite *site, SoupServer *server)
 {
-  g_signal_connect (server, "request-started", G_CALLBACK (on_request_started), NULL);
+  g_signal_connect (server, "request-started", G_CALLBACK (on_request_started), site);
   soup_server_add_handler (server, NULL, on_request, site, NULL);
 }

@@ -9,6 +9,8 @@
 
 #define QM_WEB_MAX_BODY 16384
 #define QM_WEB_MAX_HEADERS 16384
+#define QM_WEB_MAX_UPLOAD_MIB 32
+#define QM_WEB_MAX_UPLOADS 2
 
 typedef struct {
   QmRoom *room;

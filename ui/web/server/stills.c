@@ -20,6 +20,7 @@ struct _QmStills {
 typedef struct {
   QmStills *stills;
   QmOutlet *outlet;
+  gint camera_width;  /* 0 for a view, which is mixed at its size */
   GPtrArray *waiting; /* messages; a thread is at work while there are any */
   guint idle_timer;
   gint wants_frame; /* atomic */
@@ -58,12 +59,13 @@ on_idle (gpointer data)
 }
 
 static void
-encode_next_frame (GTask *task, gpointer source, gpointer frames, GCancellable *cancellable)
+encode_next_frame (GTask *task, gpointer source, gpointer data, GCancellable *cancellable)
 {
-  g_autoptr (GstSample) frame = g_async_queue_timeout_pop (frames, PATIENCE);
+  const Mix *mix = data;
+  g_autoptr (GstSample) frame = g_async_queue_timeout_pop (mix->frames, PATIENCE);
 
-  g_task_return_pointer (
-      task, frame ? qm_sample_to_jpeg (frame, 0, 0, NULL) : NULL, (GDestroyNotify) g_bytes_unref);
+  g_task_return_pointer (task, frame ? qm_sample_to_jpeg (frame, mix->camera_width, 0, NULL) : NULL,
+      (GDestroyNotify) g_bytes_unref);
 }
 
 static void
@@ -82,7 +84,10 @@ on_encoded (GObject *source, GAsyncResult *result, gpointer data)
     qm_reply_resume (message);
   }
   g_ptr_array_set_size (mix->waiting, 0);
-  mix->idle_timer = g_timeout_add_seconds (IDLE_SECONDS, on_idle, mix);
+  if (mix->camera_width)
+    mix_free (mix);
+  else
+    mix->idle_timer = g_timeout_add_seconds (IDLE_SECONDS, on_idle, mix);
 }
 
 static gboolean
@@ -99,10 +104,12 @@ make_room (QmStills *self)
 
 /* NULL if there are too many. */
 static Mix *
-need_mix (QmStills *self, QmOutlet *outlet)
+need_mix (QmStills *self, QmOutlet *outlet, gint camera_width)
 {
   for (GList *link = self->mixes.head; link; link = link->next) {
-    if (((Mix *) link->data)->outlet == outlet) {
+    const Mix *known = link->data;
+
+    if (known->outlet == outlet && known->camera_width == camera_width) {
       g_queue_unlink (&self->mixes, link);
       g_queue_push_head_link (&self->mixes, link);
       return link->data;
@@ -113,21 +120,17 @@ need_mix (QmStills *self, QmOutlet *outlet)
 
   Mix *mix = g_new (Mix, 1);
 
-  *mix = (Mix){ self, g_object_ref (outlet), g_ptr_array_new_with_free_func (g_object_unref),
+  *mix = (Mix){ self, g_object_ref (outlet), camera_width,
+    g_ptr_array_new_with_free_func (g_object_unref),
     .frames = g_async_queue_new_full ((GDestroyNotify) gst_sample_unref) };
   qm_outlet_subscribe (outlet, take_frame, mix);
   g_queue_push_head (&self->mixes, mix);
   return mix;
 }
 
-void
-qm_stills_serve (QmStills *self, SoupServerMessage *message, const gchar *view, gint width)
+static void
+answer_from (Mix *mix, SoupServerMessage *message)
 {
-  g_autoptr (GstCaps) caps =
-      qm_view_caps_new ("I420", GST_ROUND_DOWN_2 (width), GST_ROUND_DOWN_2 (width * 9 / 16), RATE);
-  g_autoptr (QmOutlet) outlet = qm_room_watch (self->room, view, caps, NULL);
-  Mix *mix = outlet ? need_mix (self, outlet) : NULL;
-
   if (!mix) {
     qm_reply_error (
         message, SOUP_STATUS_SERVICE_UNAVAILABLE, "too many different views are being watched");
@@ -141,8 +144,34 @@ qm_stills_serve (QmStills *self, SoupServerMessage *message, const gchar *view, 
 
   g_clear_handle_id (&mix->idle_timer, g_source_remove);
   g_atomic_int_set (&mix->wants_frame, TRUE);
-  g_task_set_task_data (task, mix->frames, NULL);
+  g_task_set_task_data (task, mix, NULL);
   g_task_run_in_thread (task, encode_next_frame);
+}
+
+void
+qm_stills_serve (QmStills *self, SoupServerMessage *message, const gchar *view, gint width)
+{
+  g_autoptr (GstCaps) caps =
+      qm_view_caps_new ("I420", GST_ROUND_DOWN_2 (width), GST_ROUND_DOWN_2 (width * 9 / 16), RATE);
+  g_autoptr (QmOutlet) outlet = qm_room_watch (self->room, view, caps, NULL);
+
+  answer_from (outlet ? need_mix (self, outlet, 0) : NULL, message);
+}
+
+void
+qm_stills_serve_camera (
+    QmStills *self, SoupServerMessage *message, const gchar *station, gint width)
+{
+  g_autoptr (GError) error = NULL;
+  QmStation *found = qm_room_find_visible_station (self->room, station, &error);
+
+  if (!found)
+    qm_reply_failure (message, error);
+  else if (!qm_station_get_pad (found, "video") || !qm_station_get_state (found)->has_signal)
+    qm_reply_error (message, SOUP_STATUS_SERVICE_UNAVAILABLE, "the camera of \"%s\" has no signal",
+        qm_station_get_name (found));
+  else
+    answer_from (need_mix (self, qm_station_get_camera (found), width), message);
 }
 
 QmStills *

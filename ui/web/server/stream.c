@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "ui/room/events.h"
+#include "ui/room/stations/stations.h"
 #include "ui/web/server/listener.h"
 #include "ui/web/server/reply.h"
 
@@ -24,9 +25,25 @@ struct _QmEventStream {
 typedef struct {
   QmEventStream *stream;
   SoupServerMessage *message;
-  gboolean levels;
+  gboolean levels, activity;
   gsize unsent;
 } Reader;
+
+static JsonArray *
+list_watched (QmRoom *room)
+{
+  g_autoptr (GPtrArray) stations = qm_room_list_stations (room);
+  JsonArray *names = json_array_new ();
+
+  for (guint i = 0; i < stations->len; i++) {
+    const gchar *name = qm_station_get_name (stations->pdata[i]);
+    const QmSettings *section = qm_room_file_find (qm_room_get_file (room), "station", name);
+
+    if (section && qm_stations_is_watched (section))
+      json_array_add_string_element (names, name);
+  }
+  return names;
+}
 
 JsonObject *
 qm_web_describe_room (QmRoom *room)
@@ -39,6 +56,7 @@ qm_web_describe_room (QmRoom *room)
       json_array_add_string_element (names, command->name);
   }
   json_object_set_array_member (state, "commands", names);
+  json_object_set_array_member (state, "watched", list_watched (room));
   return state;
 }
 
@@ -84,11 +102,12 @@ tick (gpointer data)
   QmEventStream *self = data;
   g_autoptr (GBytes) state = NULL;
 
-  for (guint i = 0; self->in_meeting && i < self->readers->len; i++) {
+  for (guint i = 0; i < self->readers->len; i++) {
     Reader *reader = self->readers->pdata[i];
+    gboolean wanted = reader->activity || (reader->levels && self->in_meeting);
 
     /* Old levels are of no use to a reader that is behind. */
-    if (!reader->levels || reader->unsent > 0)
+    if (!wanted || reader->unsent > 0)
       continue;
     if (!state)
       state = frame_state (self);
@@ -123,6 +142,8 @@ qm_event_stream_refresh (QmEventStream *self)
 void
 qm_event_stream_add (QmEventStream *self, const GstStructure *event)
 {
+  /* A minute of these would push out all that is worth looking back on. */
+  static const gchar *const chatter[] = { "talk", "motion", "pan", "steer", NULL };
   g_autoptr (JsonObject) object = qm_event_to_json (event);
 
   if (!object)
@@ -132,8 +153,7 @@ qm_event_stream_add (QmEventStream *self, const GstStructure *event)
 
   g_autoptr (GBytes) text = frame ("", object);
 
-  /* A minute of talk would push out all that is worth looking back on. */
-  if (!gst_structure_has_name (event, "talk"))
+  if (!g_strv_contains (chatter, gst_structure_get_name (event)))
     g_queue_push_tail (&self->backlog, g_bytes_ref (text));
   if (self->backlog.length > BACKLOG)
     g_bytes_unref (g_queue_pop_head (&self->backlog));
@@ -168,7 +188,8 @@ reader_free (gpointer data)
 }
 
 void
-qm_event_stream_serve (QmEventStream *self, SoupServerMessage *message, gboolean levels)
+qm_event_stream_serve (
+    QmEventStream *self, SoupServerMessage *message, gboolean levels, gboolean activity)
 {
   if (self->readers->len == MAX_READERS) {
     qm_reply_error (message, SOUP_STATUS_SERVICE_UNAVAILABLE,
@@ -176,7 +197,8 @@ qm_event_stream_serve (QmEventStream *self, SoupServerMessage *message, gboolean
     return;
   }
 
-  Reader *reader = g_memdup2 (&(Reader){ self, qm_reply_defer (message), levels }, sizeof (Reader));
+  Reader *reader =
+      g_memdup2 (&(Reader){ self, qm_reply_defer (message), levels, activity }, sizeof (Reader));
   g_autoptr (GBytes) state = frame_state (self);
 
   soup_server_message_set_status (message, SOUP_STATUS_OK, NULL);
