@@ -362,21 +362,50 @@ await_element (Browser *browser, const gchar *selector)
   return g_strdup_printf ("$(%s)", quoted);
 }
 
+/* Returns the DevTools parameters for a spot in the element. */
+static gchar *
+locate (Browser *browser, const gchar *selector, guint across, guint down)
+{
+  g_autofree gchar *element = await_element (browser, selector);
+
+  return browser_eval (browser,
+      "%s.scrollIntoView({block: 'center', behavior: 'instant'});"
+      "const box = %s.getBoundingClientRect();"
+      "`\"x\":${box.x + box.width * %u / 100},\"y\":${box.y + box.height * %u / 100}`",
+      element, element, across, down);
+}
+
+static void
+use_mouse (Browser *browser, const gchar *action, const gchar *place)
+{
+  browser_send (browser, "Input.dispatchMouseEvent",
+      "{\"type\":\"mouse%s\",%s,\"button\":\"left\",\"clickCount\":1}", action, place);
+}
+
 void
 browser_click (Browser *browser, const gchar *selector)
 {
-  g_autofree gchar *element = await_element (browser, selector);
-  g_autofree gchar *place = browser_eval (browser,
-      "%s.scrollIntoView({block: 'center', behavior: 'instant'});"
-      "const box = %s.getBoundingClientRect();"
-      "`\"x\":${box.x + box.width / 2},\"y\":${box.y + box.height / 2}`",
-      element, element);
+  g_autofree gchar *place = locate (browser, selector, 50, 50);
 
-  for (guint i = 0; i < 2; i++) {
-    browser_send (browser, "Input.dispatchMouseEvent",
-        "{\"type\":\"%s\",%s,\"button\":\"left\",\"clickCount\":1}",
-        i ? "mouseReleased" : "mousePressed", place);
-  }
+  use_mouse (browser, "Pressed", place);
+  use_mouse (browser, "Released", place);
+}
+
+void
+browser_hold (Browser *browser, const gchar *selector, guint across, guint down)
+{
+  g_autofree gchar *place = locate (browser, selector, across, down);
+
+  use_mouse (browser, "Pressed", place);
+}
+
+void
+browser_let_go (Browser *browser, const gchar *selector, guint across, guint down)
+{
+  g_autofree gchar *place = locate (browser, selector, across, down);
+
+  use_mouse (browser, "Moved", place);
+  use_mouse (browser, "Released", place);
 }
 
 void
@@ -407,7 +436,8 @@ browser_press (Browser *browser, const gchar *key)
   const struct {
     const gchar *name, *text;
     guint code;
-  } keys[] = { { "Enter", "\\r", 13 }, { "Tab", "", 9 }, { "Escape", "", 27 }, { " ", " ", 32 } };
+  } keys[] = { { "Enter", "\\r", 13 }, { "Tab", "", 9 }, { "Escape", "", 27 }, { " ", " ", 32 },
+    { "ArrowRight", "", 39 } };
   gsize k = 0;
 
   while (k < G_N_ELEMENTS (keys) && !g_str_equal (keys[k].name, key))

@@ -40,9 +40,12 @@ void browser_permit (Browser *browser, const gchar *device, gboolean allowed);
  */
 void browser_click (Browser *browser, const gchar *selector);
 void browser_type (Browser *browser, const gchar *selector, const gchar *text);
+/* The two halves of a drag, each at a spot in per cent from the element's top left. */
+void browser_hold (Browser *browser, const gchar *selector, guint across, guint down);
+void browser_let_go (Browser *browser, const gchar *selector, guint across, guint down);
 /* Picks the option of a <select> that has @value. */
 void browser_choose (Browser *browser, const gchar *selector, const gchar *value);
-/* @key is "Enter", "Tab", "Escape" or " ". */
+/* @key is "Enter", "Tab", "Escape", "ArrowRight" or " ". */
 void browser_press (Browser *browser, const gchar *key);
 
 /* Runs JavaScript, in which $(selector) finds an element, and returns its last value as text: a

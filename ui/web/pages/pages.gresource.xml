@@ -1,21 +1,39 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <gresources>
   <gresource prefix="/quadmeet">
+    <file>console/alarm.js</file>
+    <file>console/album.js</file>
     <file>console/api.js</file>
+    <file>console/archive.js</file>
+    <file>console/cameras.js</file>
     <file>console/console.css</file>
     <file>console/control.js</file>
     <file>console/feed.js</file>
+    <file>console/formats.js</file>
+    <file>console/grid.js</file>
     <file>console/index.html</file>
+    <file>console/listing.js</file>
     <file>console/log.js</file>
     <file>console/main.js</file>
+    <file>console/mask.js</file>
     <file>console/meeting.js</file>
+    <file>console/motion.js</file>
+    <file>console/pages.js</file>
     <file>console/phone.js</file>
     <file>console/picture.js</file>
+    <file>console/player.js</file>
+    <file>console/polling.js</file>
+    <file>console/premises.css</file>
     <file>console/recordings.js</file>
     <file>console/rows.js</file>
     <file>console/screens.js</file>
+    <file>console/seats.js</file>
     <file>console/sentences.js</file>
     <file>console/stations.js</file>
+    <file>console/steering.js</file>
+    <file>console/still.js</file>
+    <file>console/thumbnails.js</file>
+    <file>console/timeline.js</file>
     <file>console/views.js</file>
     <file>public/devices.js</file>
     <file>public/dom.js</file>

@@ -10,7 +10,8 @@ const SILENCE_MS = 10000;
  * @param {(state: import('./api.js').State) => void} handlers.onState
  * @param {(event: import('./api.js').RoomEvent) => void} handlers.onEvent
  * @param {(online: boolean) => void} handlers.onConnection
- * @returns {(levels: boolean) => void} Connects, or connects again, with or without the meters.
+ * @returns {(wishes: { levels: boolean, activity: boolean }) => void} Connects, or connects again
+ *   if the meters that are wished for have changed.
  */
 export function createFeed({ onState, onEvent, onConnection }) {
   /** @type {EventSource | null} */
@@ -49,8 +50,11 @@ export function createFeed({ onState, onEvent, onConnection }) {
     schedule(lose, SILENCE_MS);
   }
 
-  return levels => {
-    url = `${API}events${levels ? '' : '?levels=0'}`;
+  return ({ levels, activity }) => {
+    const wanted = `${API}events?levels=${Number(levels)}&activity=${Number(activity)}`;
+
+    if (wanted === url) return;
+    url = wanted;
     connect();
   };
 }

@@ -7,6 +7,9 @@ const MOST_LINES = 200;
 const MOST_REMEMBERED = 500;
 /** @type {Record<string, string>} */
 const TONES = {
+  'alarm': 'bad',
+  'unacknowledged': 'bad',
+  'entry': 'warn',
   'fault': 'bad',
   'call-refused': 'warn',
   'refused': 'warn',
@@ -16,7 +19,10 @@ const TONES = {
 
 const log = find('#log', HTMLElement);
 const clock = new Intl.DateTimeFormat([], { timeStyle: 'medium', hourCycle: 'h23' });
-/** Each new connection repeats the latest events. @type {Set<string>} */
+/**
+ * Each new connection repeats the latest events.
+ * @type {Set<string>}
+ */
 const seen = new Set();
 
 /** @param {import('./api.js').RoomEvent} event */

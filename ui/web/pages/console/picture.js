@@ -1,17 +1,25 @@
-// The room's picture: live with sound, or stills for a slow line.
+// The large picture, of the room or of one camera: live with sound, or stills for a slow line.
 
 import { find, isPressed, setPressed, setText } from '../public/dom.js';
 import { watch } from '../public/rtc.js';
-import { API, request } from './api.js';
+import { API } from './api.js';
+import { fetchPicture, poll } from './polling.js';
 
-const STILL_WIDTH = 640;
+/**
+ * @typedef {object} Subject
+ * @property {string} view
+ * @property {string} [url] of a JPEG of it, if it is not the room
+ * @property {string} [excuse] for there being no picture
+ */
+
+const ROOM_URL = `${API}views/room.jpg?width=640`;
 const STILL_PAUSE_MS = 2000;
 
 /** @type {Record<string, string>} */
 const STATES = {
   connecting: 'Connecting…',
   live: '',
-  lost: 'No live picture. Trying again; Stills may work meanwhile.',
+  lost: 'No live picture. Trying again; the mode for a slow line may work meanwhile.',
 };
 
 const video = find('#live', HTMLVideoElement);
@@ -20,47 +28,41 @@ const cover = find('#picture-state', HTMLElement);
 const sound = find('#sound', HTMLButtonElement);
 const fullscreen = find('#fullscreen', HTMLButtonElement);
 
-let stop = () => {};
+/** @type {ReturnType<typeof watch> | null} */
+let viewer = null;
+let stopStills = () => {};
+let shown = '';
 
-function startLive() {
-  const viewer = watch(video, { view: 'room', onState: state => setText(cover, STATES[state]) });
-
-  return () => viewer.close();
-}
-
-function startStills() {
-  let stopped = false;
-
-  async function fetchOne() {
-    const picture = await (await request(`${API}views/room.jpg?width=${STILL_WIDTH}`)).blob();
-
-    if (stopped) return;
-    URL.revokeObjectURL(still.src);
-    still.src = URL.createObjectURL(picture);
-    setText(cover, '');
-  }
-
-  // The pause begins when a picture has arrived, so that a slow line never falls behind.
-  async function repeat() {
-    if (stopped) return;
-    if (!document.hidden)
-      await fetchOne().catch(() => stopped || setText(cover, 'No picture. Trying again…'));
-    setTimeout(repeat, STILL_PAUSE_MS);
-  }
-
+/** @param {string} url */
+function startStills(url) {
   setText(cover, STATES.connecting);
-  repeat();
-  return () => {
-    stopped = true;
-  };
+  return poll(async isWanted => {
+    const trouble = await fetchPicture(still, url, isWanted)
+      .then(() => '', () => 'No picture. Trying again…');
+
+    if (isWanted()) setText(cover, trouble);
+  }, STILL_PAUSE_MS);
 }
 
-/** @param {boolean} stills */
-export function showPicture(stills) {
-  stop();
-  video.hidden = sound.disabled = stills;
-  still.hidden = !stills;
-  stop = stills ? startStills() : startLive();
+/** @param {Subject | null} subject @param {boolean} slow */
+export function showPicture(subject, slow) {
+  const wanted = JSON.stringify([subject, slow]);
+
+  if (wanted === shown) return;
+  shown = wanted;
+  stopStills();
+  video.hidden = sound.disabled = slow;
+  still.hidden = !slow;
+  setText(find('#excuse', HTMLElement), subject?.excuse || '');
+  if (!subject || slow) {
+    viewer?.close();
+    viewer = null;
+    if (subject && !subject.excuse) stopStills = startStills(subject.url || ROOM_URL);
+  } else if (viewer) {
+    viewer.setView(subject.view);
+  } else {
+    viewer = watch(video, { view: subject.view, onState: state => setText(cover, STATES[state]) });
+  }
 }
 
 // It starts silent: browsers insist, and beside the room's own microphones it would howl.

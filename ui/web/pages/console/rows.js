@@ -4,14 +4,14 @@ import { find } from '../public/dom.js';
 
 /**
  * @template Item
- * @param {string} list The selector of the list.
+ * @param {string | HTMLElement} list The list, or its selector.
  * @param {string} template The selector of a row's template.
  * @param {(item: Item) => string} keyOf
  * @param {(row: HTMLElement, first: Item) => (item: Item) => void} setUp Returns how to update it.
  * @returns {(items: Item[]) => void}
  */
 export function createRows(list, template, keyOf, setUp) {
-  const parent = find(list, HTMLElement);
+  const parent = typeof list === 'string' ? find(list, HTMLElement) : list;
   /** @type {Map<string, { element: HTMLElement, update: (item: Item) => void }>} */
   const rows = new Map();
 

@@ -3,8 +3,8 @@
 /** @typedef {import('./api.js').RoomEvent} RoomEvent */
 
 /** @param {RoomEvent} event */
-function culprit({ station, screen, part }) {
-  const owner = station || screen;
+function culprit({ station, screen, still, part }) {
+  const owner = station || screen || still;
 
   return owner && part ? `${owner} (${part})` : owner || `The ${part || 'room'}`;
 }
@@ -21,7 +21,21 @@ function fileName({ file }) {
 
 /** @param {string | number} view */
 function viewName(view) {
+  if (String(view).includes(':')) return `the ${String(view).replace(':', ' ')}`;
   return Number(view) ? `seat ${view}` : `the ${view} view`;
+}
+
+/**
+ * Why a camera raises the alarm.
+ * @param {Record<string, any>} report
+ */
+export function describeCause({ station, cause }) {
+  return cause === 'motion' ? `Motion at ${station}.` : `The camera of ${station} is ${cause}.`;
+}
+
+/** @param {RoomEvent} event @param {string} sentence */
+function perhapsRestored({ restored }, sentence) {
+  return restored ? `${sentence} (From before the restart.)` : sentence;
 }
 
 /**
@@ -59,6 +73,31 @@ const SENTENCES = {
   'call-refused': e => `A call from ${caller(e)} was refused: ${e.reason}`,
   'registered': e => `The line is registered at ${e.registrar}.`,
   'web': e => (e.url ? `Guests can join at ${e.url}` : ''),
+  'arming': e => perhapsRestored(e, `The alarm will be armed in ${Math.round(e.delay)} s.`),
+  'armed': e => perhapsRestored(e, 'The alarm is armed.'),
+  'disarmed': () => 'The alarm was disarmed.',
+  'entry': e => `${describeCause(e)} The alarm follows in ${Math.round(e.delay)} s.`,
+  'alarm': e => perhapsRestored(e, `Alarm! ${describeCause(e)}`),
+  'cleared': () => 'The alarm was cleared.',
+  'lost': e => `The camera of ${e.station} is ${e.on ? 'lost' : 'back'}.`,
+  'covered': e => `The camera of ${e.station} is ${e.on ? '' : 'no longer '}covered.`,
+  'alarm-code': e => `The alarm's code came from ${e.station || caller(e)}.`,
+  'acknowledged': e => `The alarm was acknowledged${e.number ? ` by ${e.number}` : ''}.`,
+  'unacknowledged': () => 'Nobody acknowledged the alarm, and the calls have ended.',
+  'steering': e => `${e.station} ${e.camera ? `steers ${e.camera}` : 'has no camera to steer'}.`,
+  'steer-refused': e => `${e.station} could not steer: ${e.reason}`,
+  'clipping': e => `A clip of ${e.station} began.`,
+  'clipped': e => (e.bytes ? `Archived ${Math.round(e.seconds)} s of ${e.station}.`
+    : `A clip of ${e.station} was lost.`),
+  'frozen': e => `${e.station} is frozen${e.mono ? ' in monochrome' : ''}.`,
+  'live': e => `${e.station} no longer shows a still.`,
+  // For a screen, "show" says it.
+  'loaded': e => (e.screen ? '' : `${e.station} shows ${e.name}.`),
+  'saved': e => `Saved the still ${e.name}.`,
+  'printed': e => `Printed ${e.name}.`,
+  'motion': () => '',
+  'pan': () => '',
+  'steer': () => '',
   'talk': () => '',
   'signal': () => '',
 };

@@ -12,6 +12,7 @@ const METER_FLOOR_DB = -60;
 
 /** @param {Station} station */
 function describeSignal({ kind, camera, signal, joined, seat }) {
+  if (kind === 'slide') return { text: 'A still picture', tone: '' };
   if (!camera) return { text: kind === 'phone' ? 'Telephone' : 'Sound only', tone: '' };
   // No alarm, since a camera may be kept closed until its station joins.
   if (!joined) return { text: signal ? 'Ready' : 'No signal', tone: '' };
@@ -49,7 +50,7 @@ function setUpTuning(row, station) {
   return now => {
     const waiting = now.seat ? [] : [['0', 'No seat']];
 
-    seat.hidden = !now.camera;
+    seat.hidden = !now.camera && now.kind !== 'slide';
     setOptions(seat, [...waiting, ...seatOptions(Math.max(now.seats, now.seat))], seat.value);
     setSeat(String(now.seat));
     setVolume(String(now.volume));
@@ -76,6 +77,7 @@ function setUp(row, { name: station }) {
     const { text, tone } = describeSignal(now);
     const action = now.joined ? 'Remove' : 'Join';
 
+    row.classList.toggle('slide', now.kind === 'slide');
     row.classList.toggle('joined', now.joined);
     row.classList.toggle('talking', now.talking);
     row.classList.toggle('muted', now.muted);

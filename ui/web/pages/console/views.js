@@ -11,7 +11,7 @@ export function seatOptions(count) {
   return Array.from({ length: count }, (_, index) => [`${index + 1}`, `Seat ${index + 1}`]);
 }
 
-export const VIEW_OPTIONS = [
+const VIEW_OPTIONS = [
   ['room', 'Room layout'],
   ['quad', 'Quad'],
   ['auto', 'Auto'],
@@ -19,3 +19,14 @@ export const VIEW_OPTIONS = [
   ['sequence', 'Sequence'],
   ...seatOptions(MOST_SEATS),
 ];
+
+/**
+ * The entries of a screen's menu.
+ * @param {string[]} views Any of these that are of a camera or a still follow the usual ones.
+ */
+export function viewOptions(views) {
+  const named = [...new Set(views)].filter(view => view.includes(':')).map(view =>
+    [view, view.replace(/^camera:/, 'Camera: ').replace(/^still:/, 'Still: ')]);
+
+  return [...VIEW_OPTIONS, ...named];
+}
