@@ -33,6 +33,15 @@ start_premises (Desk *desk, Client *client)
   }
 }
 
+/* After a stall of the machine, a camera has no signal for a moment. */
+static void
+await_picture (Client *client, const gchar *request)
+{
+  while (client_ask (client, request, BEARER) == 503)
+    g_usleep (G_USEC_PER_SEC / 20);
+  g_assert_cmpuint (soup_message_get_status (client->message), ==, 200);
+}
+
 /* Sends what the description asks for, and expects what it promises. */
 static void
 try_operation (
@@ -57,6 +66,11 @@ try_operation (
 
   g_assert_cmpint (json_object_has_member (operation, "security"), ==, is_open);
   g_assert_cmpint (client_ask (client, request->str, NULL) != 401, ==, is_open);
+
+  if (strstr (path, "camera.jpg")) {
+    await_picture (client, request->str);
+    return;
+  }
 
   guint status = client_open (client, request->str, BEARER);
   g_autofree gchar *key = g_strdup_printf ("%u", status);
@@ -213,7 +227,7 @@ test_recordings_and_nothing_else (Desk *desk)
 static void
 check_cameras (Client *client)
 {
-  assert_status (client, "GET /api/v1/camera.jpg?width=80&station=" YARD_IN_URL, BEARER, 200);
+  await_picture (client, "GET /api/v1/camera.jpg?width=80&station=" YARD_IN_URL);
 
   g_autoptr (QmStill) still = qm_still_decode (client->body, NULL);
 

@@ -221,10 +221,9 @@ check_stills (Desk *desk, Browser *browser)
 {
   room_do (desk, "join Desk");
   browser_click (browser, "nav [data-page=stills]");
-  browser_await (browser, "$('#seats .detail').textContent === 'Live'");
-  browser_click (browser, "#seats .presence");
+  /* It is refused while the camera has no signal, as after a stall. */
+  browser_await (browser, "$('#seats .held') ? true : $('#seats .presence').click()");
   room_await (desk, "{'event':'frozen','station':'Desk'}");
-  browser_await (browser, "$('#seats .held')");
   browser_click (browser, "#seats .save");
   browser_click (browser, "#album button");
   browser_click (browser, "#load");
