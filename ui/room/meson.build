@@ -1,4 +1,5 @@
 ui_sources += files(
+  'codecs.c',
   'events.c',
   'feature.c',
   'meeting.c',
@@ -7,7 +8,7 @@ ui_sources += files(
   'station.c',
   'views.c',
 )
-room_features += ['meeting', 'views', 'relay']
+room_features += ['meeting', 'codecs', 'views', 'relay']
 
 # First, so that a room that is running already is noticed before any file is made.
 subdir('control')

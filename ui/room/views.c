@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ui/media/elements.h"
+#include "ui/media/recipe.h"
 #include "ui/room/stations/stations.h"
 #include "ui/room/stills/album.h"
 #include "ui/room/stills/stills.h"
@@ -189,10 +190,13 @@ qm_room_watch_encoded (QmRoom *room, const gchar *view, const QmEncoding *encodi
 {
   Views *self = qm_room_get_feature (room, &qm_views_feature);
   gint width = encoding->width, height = encoding->height, rate = encoding->rate;
-  gint bitrate = encoding->bitrate ? encoding->bitrate
-                                   : MAX (100, BITS_PER_PIXEL * width * height * rate / 1000);
-  g_autofree gchar *key =
-      g_strdup_printf ("%s %d %dx%d %d %d", view, encoding->codec, width, height, rate, bitrate);
+  QmEncoding settled = *encoding;
+
+  if (!settled.bitrate)
+    settled.bitrate = MAX (100, BITS_PER_PIXEL * width * height * rate / 1000);
+
+  g_autofree gchar *key = g_strdup_printf ("%s %s %dx%d %d %d", view,
+      qm_recipe_choose (&settled, NULL)->element, width, height, rate, settled.bitrate);
   QmOutlet *known = g_hash_table_lookup (self->outlets, key);
 
   if (known)
@@ -201,9 +205,7 @@ qm_room_watch_encoded (QmRoom *room, const gchar *view, const QmEncoding *encodi
   g_autoptr (GstCaps) caps = qm_view_caps_new ("I420", width, height, rate);
   g_autoptr (QmOutlet) raw = qm_room_watch (room, view, caps, error);
 
-  return raw
-      ? remember_outlet (self, key, qm_video_encoder_new (raw, encoding->codec, bitrate, error))
-      : NULL;
+  return raw ? remember_outlet (self, key, qm_video_encoder_new (raw, &settled, error)) : NULL;
 }
 
 GstCaps *

@@ -31,12 +31,6 @@ QmOutlet *qm_room_watch (QmRoom *room, const gchar *view, const GstCaps *caps, G
 /* The same request must be spelt the same to be shared, so prefer these caps. */
 GstCaps *qm_view_caps_new (const gchar *format, gint width, gint height, gint rate);
 
-typedef struct {
-  QmCodec codec;
-  gint width, height, rate;
-  gint bitrate; /* in kbit/s; 0 for one that suits the size */
-} QmEncoding;
-
 QmOutlet *qm_room_watch_encoded (
     QmRoom *room, const gchar *view, const QmEncoding *encoding, GError **error);
 

@@ -90,5 +90,6 @@ qm_fmtp_choose_encoding (const QmVideoFormat *format)
   QmEncoding encoding = ladder[step];
 
   encoding.codec = format->codec;
+  encoding.small_slices = get_number (format->fmtp, "packetization-mode", 10, 0) == 0;
   return encoding;
 }

@@ -4,12 +4,14 @@
 #include <gst/video/video.h>
 
 #include "ui/media/elements.h"
+#include "ui/media/hardware.h"
 #include "ui/media/tap.h"
 #include "ui/phone/media/sdp.h"
 #include "ui/phone/video/feedback.h"
 
 #define RTP_HEADER_SIZE 12
 #define MAX_FRAME_BYTES (8 << 20)
+#define MAX_UNDECODED_FRAMES 90
 #define BACKLOG (200 * GST_MSECOND)
 
 #define LARGEST "width=[1,1920],height=[1,1920]"
@@ -17,19 +19,20 @@
 #define END "fakesink sync=false async=false enable-last-sample=false"
 
 static const struct {
-  const gchar *name, *payloader, *depayloader, *decoder;
+  const gchar *name, *payloader, *depayloader, *media_type, *parser, *decoder;
 } codecs[] = {
-  [QM_CODEC_H264] = { "H264", "rtph264pay aggregate-mode=none", "rtph264depay",
-      "video/x-h264,stream-format=byte-stream,alignment=au ! h264parse ! video/x-h264," LARGEST
-      " ! avdec_h264 max-threads=1 output-corrupt=false" },
-  [QM_CODEC_VP8] = { "VP8", "rtpvp8pay picture-id-mode=15-bit", "rtpvp8depay",
-      "video/x-vp8," LARGEST " ! vp8dec threads=1" },
+  [QM_CODEC_H264] = { "H264", "rtph264pay aggregate-mode=none", "rtph264depay", "video/x-h264",
+      "video/x-h264,stream-format=byte-stream,alignment=au ! h264parse ! video/x-h264," LARGEST,
+      "avdec_h264 max-threads=1 output-corrupt=false" },
+  [QM_CODEC_VP8] = { "VP8", "rtpvp8pay picture-id-mode=15-bit", "rtpvp8depay", "video/x-vp8",
+      "video/x-vp8," LARGEST, "vp8dec threads=1" },
 };
 
 /* What the pipeline's threads use, and so may outlive the session. All atomic. */
 typedef struct {
   gint needs_key_frame;
   gint pending_bytes; /* since the last whole frame */
+  gint n_undecoded;   /* frames since the last picture */
   gint their_ssrc;
 } Progress;
 
@@ -38,6 +41,7 @@ struct _QmVideoSession {
   QmBranch *branch;
   QmTap *tap;
   QmOutlet *picture;
+  const gchar *hardware;
   guint8 n_requests;
 
   /* These never change, and the transport's thread reads them. */
@@ -107,8 +111,16 @@ note_frame (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   Progress *progress = data;
 
   g_atomic_int_set (&progress->pending_bytes, 0);
+  g_atomic_int_inc (&progress->n_undecoded);
   if (!GST_BUFFER_FLAG_IS_SET (info->data, GST_BUFFER_FLAG_DELTA_UNIT))
     g_atomic_int_set (&progress->needs_key_frame, FALSE);
+  return GST_PAD_PROBE_OK;
+}
+
+static GstPadProbeReturn
+note_picture (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  g_atomic_int_set (&((Progress *) data)->n_undecoded, 0);
   return GST_PAD_PROBE_OK;
 }
 
@@ -122,7 +134,7 @@ note_wish (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 }
 
 static void
-follow_progress (QmVideoSession *session)
+follow_progress (QmVideoSession *session, GstPad *pictures)
 {
   GstElement *depayloader = qm_branch_get_child (session->branch, "depayloader");
   g_autoptr (GstPad) packets = gst_element_get_static_pad (depayloader, "sink");
@@ -132,6 +144,7 @@ follow_progress (QmVideoSession *session)
   session->progress->needs_key_frame = TRUE;
   g_object_set_data_full (G_OBJECT (depayloader), "progress", session->progress, g_free);
   gst_pad_add_probe (frames, GST_PAD_PROBE_TYPE_BUFFER, note_frame, session->progress, NULL);
+  gst_pad_add_probe (pictures, GST_PAD_PROBE_TYPE_BUFFER, note_picture, session->progress, NULL);
   gst_pad_add_probe (
       packets, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, note_wish, session->progress, NULL);
 }
@@ -150,7 +163,7 @@ packet_caps_new (const QmVideoFormat *format)
 }
 
 static GstElement *
-build (const QmVideoFormat *format, guint32 ssrc, GError **error)
+build (const QmVideoFormat *format, const gchar *hardware, guint32 ssrc, GError **error)
 {
   return qm_elements_parse (error,
       "rtpsession name=session probation=0 " PACKET_SOURCE
@@ -159,20 +172,29 @@ build (const QmVideoFormat *format, guint32 ssrc, GError **error)
       "session.recv_rtp_src ! rtpjitterbuffer latency=%u do-lost=true ! "
       "%s name=depayloader request-keyframe=true wait-for-keyframe=true ! "
       "queue leaky=downstream max-size-buffers=30 max-size-time=0 ! "
-      "%s name=decoder max-errors=-1 automatic-request-sync-points=true ! " END " "
+      "%s ! %s name=decoder max-errors=-1 automatic-request-sync-points=true ! video/x-raw ! " END
+      " "
       "appsrc name=encoded ! %s mtu=1300 pt=%u ssrc=%u ! session.send_rtp_sink "
       "session.send_rtp_src ! " END " name=rtp-out session.send_rtcp_src ! " END " name=rtcp-out",
-      format->jitter_ms, codecs[format->codec].depayloader, codecs[format->codec].decoder,
-      codecs[format->codec].payloader, format->payload_type, ssrc);
+      format->jitter_ms, codecs[format->codec].depayloader, codecs[format->codec].parser,
+      hardware ? hardware : codecs[format->codec].decoder, codecs[format->codec].payloader,
+      format->payload_type, ssrc);
 }
 
 QmVideoSession *
-qm_video_session_new (const QmVideoFormat *format, QmTransport *transport, gboolean decodes,
+qm_video_session_new (const QmVideoFormat *format, QmTransport *transport, QmDecoding decoding,
     QmBranchFunc on_message, gpointer data, GError **error)
 {
   guint32 ssrc = g_random_int_range (1, G_MAXINT32);
-  GstElement *pipeline = build (format, ssrc, error);
+  const gchar *hardware = decoding == QM_DECODING_ANY
+      ? qm_hardware_find_decoder (codecs[format->codec].media_type)
+      : NULL;
+  GstElement *pipeline = hardware ? build (format, hardware, ssrc, NULL) : NULL;
 
+  if (!pipeline) {
+    hardware = NULL;
+    pipeline = build (format, NULL, ssrc, error);
+  }
   if (!pipeline)
     return NULL;
 
@@ -188,12 +210,13 @@ qm_video_session_new (const QmVideoFormat *format, QmTransport *transport, gbool
     .rtp = GST_APP_SRC (qm_branch_get_child (branch, "rtp")),
     .rtcp = GST_APP_SRC (qm_branch_get_child (branch, "rtcp")),
     .encoded = qm_branch_get_child (branch, "encoded"),
-    .decodes = decodes,
+    .hardware = hardware,
+    .decodes = decoding != QM_DECODING_NONE,
     .payload_type = format->receive_payload_type,
     .ssrc = ssrc };
   session->tap = qm_tap_new (session->encoded, BACKLOG);
   gst_app_src_set_caps (session->rtp, caps);
-  follow_progress (session);
+  follow_progress (session, decoded);
   lead_to_transport (session, "rtp-out", G_CALLBACK (send_rtp));
   lead_to_transport (session, "rtcp-out", G_CALLBACK (send_rtcp));
   qm_branch_play (branch);
@@ -254,4 +277,17 @@ gboolean
 qm_video_session_is_clogged (QmVideoSession *session)
 {
   return g_atomic_int_get (&session->progress->pending_bytes) > MAX_FRAME_BYTES;
+}
+
+const gchar *
+qm_video_session_get_hardware (QmVideoSession *session)
+{
+  return session->hardware;
+}
+
+gboolean
+qm_video_session_has_hung_hardware (QmVideoSession *session)
+{
+  return session->hardware &&
+      g_atomic_int_get (&session->progress->n_undecoded) > MAX_UNDECODED_FRAMES;
 }

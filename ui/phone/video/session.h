@@ -11,9 +11,15 @@
 
 typedef struct _QmVideoSession QmVideoSession;
 
-/* Is the receiver of @transport until it is freed. It decodes only if @decodes. */
+typedef enum {
+  QM_DECODING_NONE,
+  QM_DECODING_SOFTWARE,
+  QM_DECODING_ANY, /* in hardware, if there is any */
+} QmDecoding;
+
+/* Is the receiver of @transport until it is freed. */
 QmVideoSession *qm_video_session_new (const QmVideoFormat *format, QmTransport *transport,
-    gboolean decodes, QmBranchFunc on_message, gpointer data, GError **error);
+    QmDecoding decoding, QmBranchFunc on_message, gpointer data, GError **error);
 void qm_video_session_free (QmVideoSession *session);
 
 /* The caller's decoded picture, borrowed. */
@@ -30,3 +36,8 @@ void qm_video_session_ask_for_key_frame (QmVideoSession *session, gboolean by_pl
 
 /* Whether more has come than any frame holds, and has made none. */
 gboolean qm_video_session_is_clogged (QmVideoSession *session);
+
+/* The decoder's name if it is hardware, or else NULL. */
+const gchar *qm_video_session_get_hardware (QmVideoSession *session);
+/* Whether that has taken seconds of frames, and given no picture. */
+gboolean qm_video_session_has_hung_hardware (QmVideoSession *session);

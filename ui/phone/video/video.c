@@ -2,6 +2,7 @@
 
 #include "ui/phone/media/video.h"
 
+#include "ui/common/console.h"
 #include "ui/media/inlet.h"
 #include "ui/phone/video/fmtp.h"
 #include "ui/phone/video/session.h"
@@ -28,7 +29,7 @@ struct _QmVideo {
   guint timer;
   gint64 next_start, next_ask;
   guint n_asks;
-  gboolean has_failed;
+  gboolean has_failed, software_only;
 };
 
 static void
@@ -57,10 +58,26 @@ fail (QmVideo *video, const gchar *reason)
   report (video, reason);
 }
 
+/* The next tick starts a session again. */
 static void
-on_message (GstMessage *message, gpointer video)
+give_up_hardware (QmVideo *video)
 {
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+  qm_console_say ("%s: the hardware decoder %s has failed, so software takes over",
+      qm_station_get_name (video->station), qm_video_session_get_hardware (video->session));
+  video->software_only = TRUE;
+  stop_session (video);
+}
+
+static void
+on_message (GstMessage *message, gpointer data)
+{
+  QmVideo *video = data;
+
+  if (GST_MESSAGE_TYPE (message) != GST_MESSAGE_ERROR)
+    return;
+  if (qm_video_session_get_hardware (video->session))
+    give_up_hardware (video);
+  else
     fail (video, "the call's video is damaged, or more than 1920 pixels wide or high");
 }
 
@@ -86,12 +103,17 @@ start_session (QmVideo *video)
 {
   g_autoptr (GError) error = NULL;
   gboolean shows = (video->roles & QM_MEDIA_SHOWS) != 0;
+  QmDecoding decoding = video->software_only ? QM_DECODING_SOFTWARE : QM_DECODING_ANY;
 
-  video->session =
-      qm_video_session_new (&video->format, video->transport, shows, on_message, video, &error);
+  video->session = qm_video_session_new (&video->format, video->transport,
+      shows ? decoding : QM_DECODING_NONE, on_message, video, &error);
   if (!video->session) {
     fail (video, error->message);
     return;
+  }
+  if (qm_video_session_get_hardware (video->session)) {
+    qm_console_say ("%s: decoding in hardware, with %s", qm_station_get_name (video->station),
+        qm_video_session_get_hardware (video->session));
   }
   if (shows && !video->inlet)
     video->inlet = qm_inlet_new (video->station, "video");
@@ -121,6 +143,8 @@ look_after_session (gpointer data)
   if (!video->session) {
     if (now >= video->next_start)
       start_session (video);
+  } else if (qm_video_session_has_hung_hardware (video->session)) {
+    give_up_hardware (video);
   } else if (qm_video_session_is_clogged (video->session)) {
     fail (video, "the call's video has no whole frames");
   } else if (!qm_video_session_needs_key_frame (video->session)) {
