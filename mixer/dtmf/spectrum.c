@@ -49,7 +49,7 @@ correlate (const QmSpectrumWeights *weights, const gfloat *samples, guint length
   const gfloat *after = samples + length / 2, *before = after - 1;
   QmSpectrumWeights sums = { 0 };
 
-  for (gssize i = 0; i < length / 2; i++) {
+  for (gssize i = 0; i < (gssize) length / 2; i++) {
     gfloat even = after[i] + before[-i], odd = after[i] - before[-i];
 
     sums.even[QM_DTMF_LOW] += even * weights[i].even[QM_DTMF_LOW];
