@@ -93,7 +93,7 @@ play_until (Day *day, gint64 now)
     if (slot && has_settled) {
       g_assert_cmpint (slot, >, day->last_slot);
       g_assert_cmpint (delay, >=, -MS);
-      g_assert_cmpint (delay, <=, MAX_JITTER);
+      g_assert_cmpint (delay, <=, MAX_JITTER / 2);
       if (slot == day->last_slot + 1)
         g_assert_cmpint (ABS (sound.time - day->end), <, MAX_JITTER / 2);
       g_assert_cmpint (sound.duration, ==, day->line->ptime * MS);

@@ -57,6 +57,16 @@ get_lag (const QmSplicer *splicer, guint32 timestamp, guint32 arrival)
   return (gint32) (arrival - timestamp - splicer->timestamp_shift - splicer->transit);
 }
 
+/* It rises for a caller whose clock is slower than ours, but so slowly that jitter hardly moves it,
+ * as the meeting resamples to follow each move. */
+static void
+follow_transit (QmSplicer *splicer, gint32 lag, gint32 step)
+{
+  splicer->unspent += CLAMP (step, 0, SLOWEST * ticks (splicer, MAX_LEAD_MS));
+  splicer->transit += MIN (lag, splicer->unspent / SLOWEST);
+  splicer->unspent %= SLOWEST;
+}
+
 static void
 follow_time (QmSplicer *splicer, const QmRtpNumbers *numbers, guint32 arrival, gboolean is_spliced)
 {
@@ -69,10 +79,7 @@ follow_time (QmSplicer *splicer, const QmRtpNumbers *numbers, guint32 arrival, g
   else if (distance (splicer, numbers) == 1 && step <= ticks (splicer, MAX_STEP_MS))
     splicer->step = step;
 
-  /* It rises slowly, for a caller whose clock is slower than ours. */
-  gint32 rise = CLAMP (step / SLOWEST, 1, ticks (splicer, MAX_LEAD_MS));
-
-  splicer->transit += MIN (get_lag (splicer, numbers->timestamp, arrival), rise);
+  follow_transit (splicer, get_lag (splicer, numbers->timestamp, arrival), step);
   splicer->newest.timestamp = numbers->timestamp;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
   guint16 sequence_shift;
   guint32 timestamp_shift;
   guint32 transit; /* about the least of late, from timestamp to arrival */
+  gint32 unspent;  /* ticks that have not yet let it rise */
   guint32 step;    /* between the timestamps of neighbours */
 } QmSplicer;
 
