@@ -3,6 +3,9 @@
 #include "plugins/common/lock.h"
 
 #define WAKE_EVENT "quadmeet-wake"
+#define BATCH 4
+/* After this long an input waits in the queue instead, which knows of flushes and errors. */
+#define BATCH_PATIENCE (20 * G_TIME_SPAN_MILLISECOND)
 
 typedef struct {
   GstPadChainFunction enqueue; /* the aggregator's own */
@@ -13,9 +16,11 @@ typedef struct {
   gboolean is_live, is_awaited;
   gpointer last_event; /* in the queue and not yet handled; only compared */
 
-  GMutex lock; /* guards the rest; taken after the aggregator's locks, and before the pad's */
+  GMutex lock; /* guards the rest; only the aggregator's thread holds it with any other */
+  GCond emptied;
   GQueue buffers;
   gboolean has_begun;
+  gboolean will_refill; /* the queue has a buffer, so the mixer will look here after that */
   GstClockTime next, period;
 } Inbox;
 
@@ -31,6 +36,7 @@ inbox_free (gpointer data)
   Inbox *inbox = data;
 
   g_queue_clear_full (&inbox->buffers, (GDestroyNotify) gst_buffer_unref);
+  g_cond_clear (&inbox->emptied);
   g_mutex_clear (&inbox->lock);
   g_free (inbox);
 }
@@ -60,7 +66,7 @@ drop_last_if_spare (Inbox *inbox)
 
 /* Takes @buffer if it returns TRUE. */
 static gboolean
-admit (Inbox *inbox, GstBuffer *buffer, gboolean *was_awaited)
+admit_live (Inbox *inbox, GstBuffer *buffer, gboolean *was_awaited)
 {
   QM_HOLD_MUTEX (&inbox->lock);
 
@@ -79,6 +85,27 @@ admit (Inbox *inbox, GstBuffer *buffer, gboolean *was_awaited)
   return TRUE;
 }
 
+/* Takes @buffer if it returns TRUE. */
+static gboolean
+admit_to_batch (GstPad *pad, GstBuffer *buffer)
+{
+  Inbox *inbox = inbox_of (pad);
+  QM_HOLD_MUTEX (&inbox->lock);
+
+  if (inbox->buffers.length >= BATCH) {
+    gint64 deadline = g_get_monotonic_time () + BATCH_PATIENCE;
+
+    while (inbox->buffers.head) {
+      if (!g_cond_wait_until (&inbox->emptied, &inbox->lock, deadline))
+        return FALSE;
+    }
+  }
+  if (!inbox->will_refill || GST_PAD_IS_FLUSHING (pad))
+    return FALSE;
+  g_queue_push_tail (&inbox->buffers, buffer);
+  return TRUE;
+}
+
 static GQueue
 steal_buffers (Inbox *inbox)
 {
@@ -86,6 +113,7 @@ steal_buffers (Inbox *inbox)
   GQueue buffers = inbox->buffers;
 
   g_queue_init (&inbox->buffers);
+  inbox->will_refill = FALSE;
   return buffers;
 }
 
@@ -130,35 +158,50 @@ wake (GstAggregator *aggregator, GstPad *pad)
           gst_event_new_custom (GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty (WAKE_EVENT)));
 }
 
-static GstFlowReturn
-chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+/* Takes @buffer if it returns TRUE. */
+static gboolean
+admit (GstAggregator *aggregator, GstPad *pad, GstBuffer *buffer)
 {
-  GstAggregator *aggregator = GST_AGGREGATOR (parent);
   Inbox *inbox = inbox_of (pad);
   gboolean was_awaited = FALSE;
 
-  if (g_atomic_int_get (&inbox->is_live) && GST_BUFFER_PTS_IS_VALID (buffer) &&
-      !g_atomic_pointer_get (&inbox->last_event) && runs_by_the_clock (aggregator) &&
-      admit (inbox, buffer, &was_awaited)) {
-    if (was_awaited && !awaits_any (aggregator))
-      wake (aggregator, pad);
-    return GST_FLOW_OK;
-  }
-  empty_into_queue (pad, parent);
-  return inbox->enqueue (pad, parent, buffer);
+  if (g_atomic_pointer_get (&inbox->last_event))
+    return FALSE;
+  if (!g_atomic_int_get (&inbox->is_live))
+    return admit_to_batch (pad, buffer);
+  if (!GST_BUFFER_PTS_IS_VALID (buffer) || !runs_by_the_clock (aggregator) ||
+      !admit_live (inbox, buffer, &was_awaited))
+    return FALSE;
+  if (was_awaited && !awaits_any (aggregator))
+    wake (aggregator, pad);
+  return TRUE;
 }
 
-/* Keeps buffers in order with the events that give them their meaning. */
+static GstFlowReturn
+chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  if (admit (GST_AGGREGATOR (parent), pad, buffer))
+    return GST_FLOW_OK;
+  empty_into_queue (pad, parent);
+  return inbox_of (pad)->enqueue (pad, parent, buffer);
+}
+
+/* Keeps buffers in order with events. Tags are not worth holding up a live input for. */
 static GstPadProbeReturn
 on_event (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
 {
   GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
+  Inbox *inbox = inbox_of (pad);
   g_autoptr (GstObject) aggregator = gst_pad_get_parent (pad);
 
-  if (aggregator && GST_EVENT_IS_SERIALIZED (event) && GST_EVENT_TYPE (event) != GST_EVENT_TAG &&
-      GST_EVENT_TYPE (event) != GST_EVENT_FLUSH_STOP) {
+  /* A flush waits for the mixer with a lock that a refill would need. */
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START ||
+      GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP) {
+    qm_inbox_clear (GST_AGGREGATOR_PAD (pad));
+  } else if (aggregator && GST_EVENT_IS_SERIALIZED (event) &&
+      (GST_EVENT_TYPE (event) != GST_EVENT_TAG || !g_atomic_int_get (&inbox->is_live))) {
     empty_into_queue (pad, aggregator);
-    g_atomic_pointer_set (&inbox_of (pad)->last_event, event);
+    g_atomic_pointer_set (&inbox->last_event, event);
   }
   return GST_PAD_PROBE_OK;
 }
@@ -192,9 +235,11 @@ qm_inbox_attach (GstAggregatorPad *input, guint capacity, GstClockTime min_laten
 
   *inbox = (Inbox){ GST_PAD_CHAINFUNC (pad), capacity, min_latency };
   g_mutex_init (&inbox->lock);
+  g_cond_init (&inbox->emptied);
   gst_pad_set_element_private (pad, inbox);
   gst_pad_set_chain_function_full (pad, chain, inbox, inbox_free);
-  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event, NULL, NULL);
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH,
+      on_event, NULL, NULL);
   gst_pad_add_probe (
       pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH, on_query, NULL, NULL);
 }
@@ -213,7 +258,8 @@ qm_inbox_clear (GstAggregatorPad *pad)
 
   g_queue_clear_full (&inbox->buffers, (GDestroyNotify) gst_buffer_unref);
   g_atomic_pointer_set (&inbox->last_event, NULL);
-  inbox->has_begun = FALSE;
+  inbox->has_begun = inbox->will_refill = FALSE;
+  g_cond_signal (&inbox->emptied);
 }
 
 gboolean
@@ -232,10 +278,32 @@ qm_inbox_read (GstAggregatorPad *pad, QmInboxFunc function, gpointer data)
   Inbox *inbox = inbox_of (pad);
   QM_HOLD_MUTEX (&inbox->lock);
 
-  if (g_queue_is_empty (&inbox->buffers) || gst_aggregator_pad_has_buffer (pad))
+  if (!qm_inbox_is_live (pad) || g_queue_is_empty (&inbox->buffers) ||
+      gst_aggregator_pad_has_buffer (pad))
     return;
   while (inbox->buffers.head && function (pad, inbox->buffers.head->data, data))
     gst_buffer_unref (g_queue_pop_head (&inbox->buffers));
+}
+
+void
+qm_inbox_refill (GstAggregatorPad *pad, GstAggregator *aggregator, gboolean work_ahead)
+{
+  Inbox *inbox = inbox_of (pad);
+
+  if (qm_inbox_is_live (pad))
+    return;
+
+  QM_HOLD_MUTEX (&inbox->lock);
+  gboolean has_buffer = gst_aggregator_pad_has_buffer (pad);
+
+  /* No event is in the queue while the inbox has a buffer, so there is room. */
+  if (!has_buffer && inbox->buffers.head) {
+    has_buffer = inbox->enqueue (GST_PAD (pad), GST_OBJECT (aggregator),
+                     g_queue_pop_head (&inbox->buffers)) == GST_FLOW_OK;
+    if (!inbox->buffers.head)
+      g_cond_signal (&inbox->emptied);
+  }
+  inbox->will_refill = has_buffer && work_ahead;
 }
 
 void

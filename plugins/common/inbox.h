@@ -1,10 +1,11 @@
-/* The way into an aggregator for a live input.
+/* A way into an aggregator that spares threads from waking for each buffer.
  *
  * The aggregator's own queue wakes its thread for every buffer of every pad, and holds up an input
  * that is a little early. So the buffers of a live input collect in an inbox, and only the last one
- * that the mixer awaits wakes it.
+ * that the mixer awaits wakes it. An input that is not live, and is ahead of the mixer, leaves a
+ * few buffers there and sleeps until all are gone.
  *
- * All else still takes the queue: files, events, and what does not fit. The inbox is emptied into
+ * All else still takes the queue: events, and what does not fit. The inbox is emptied into
  * the queue first, so whatever is in the queue is older than whatever is in the inbox. */
 
 #pragma once
@@ -32,6 +33,10 @@ typedef gboolean (*QmInboxFunc) (GstAggregatorPad *pad, GstBuffer *buffer, gpoin
 
 /* Offers the buffers, oldest first, until one is left. Offers none while the queue has one. */
 void qm_inbox_read (GstAggregatorPad *pad, QmInboxFunc function, gpointer data);
+
+/* Call after each attempt to mix, or never. Moves the next buffer of an input that is not live to
+ * the queue, and says whether that input may @work_ahead. */
+void qm_inbox_refill (GstAggregatorPad *pad, GstAggregator *aggregator, gboolean work_ahead);
 
 /* For a mixer that needs just one buffer for each @period, from the input's timestamp @next on.
  * Others are let go when the inbox grows, and one that ends before @next is not awaited. */

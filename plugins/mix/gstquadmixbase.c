@@ -323,6 +323,13 @@ requeue_gap (GstElement *element, GstPad *sink, gpointer unused)
 }
 
 static gboolean
+refill (GstElement *element, GstPad *pad, gpointer live)
+{
+  qm_inbox_refill (GST_AGGREGATOR_PAD (pad), GST_AGGREGATOR (element), !GPOINTER_TO_INT (live));
+  return TRUE;
+}
+
+static gboolean
 has_ended (GstElement *element, GstPad *pad, gpointer unused)
 {
   return gst_aggregator_pad_is_eos (GST_AGGREGATOR_PAD (pad));
@@ -346,6 +353,8 @@ gst_quad_mix_base_aggregate (GstAggregator *aggregator, gboolean timeout)
 
   GstFlowReturn flow = PARENT_CLASS->aggregate (aggregator, timeout);
 
+  gst_element_foreach_sink_pad (
+      GST_ELEMENT (aggregator), refill, GINT_TO_POINTER (is_live (aggregator)));
   if (!timeout)
     gst_element_foreach_sink_pad (GST_ELEMENT (aggregator), requeue_gap, NULL);
   return flow;
