@@ -6,6 +6,7 @@
 
 #include <gst/pbutils/pbutils.h>
 
+#include "plugins/source/doze.h"
 #include "plugins/source/gstquadsampler.h"
 #include "plugins/source/hardware.h"
 #include "plugins/source/intake.h"
@@ -187,6 +188,7 @@ static void
 on_element_added (GstBin *pipeline, GstBin *parent, GstElement *element, GstQuadConnection *self)
 {
   gst_quad_decoder_watch_add (self->decoder, element);
+  gst_quad_doze_attach (element, self->host->pads[GST_QUAD_MEDIA_VIDEO]);
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstRTSPSrc"))
     g_signal_connect (element, "select-stream", G_CALLBACK (on_rtsp_stream), self);
   if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstQuadAdc"))

@@ -23,7 +23,7 @@ struct _GstQuadSrc {
 
   GMutex lock; /* guards everything */
   GstQuadSrcSettings settings;
-  gboolean active;
+  gboolean active, idle;
   gboolean end_with_file;
   GstQuadHost host; /* has a clock only while playing */
   GstQuadFeed *feed;
@@ -47,6 +47,7 @@ enum {
   PROP_LOOP,
   PROP_TIMEOUT,
   PROP_ACTIVE,
+  PROP_IDLE,
   PROP_END_WITH_FILE,
   PROP_DISPLAY_LOCATION,
   PROP_PROBLEM,
@@ -218,6 +219,7 @@ gst_quad_src_request_new_pad (
 
   HOLD_LOCK (&self->lock);
   self->host.pads[media] = pad;
+  gst_quad_src_pad_set_idle (pad, self->idle);
   renew_feed (self);
   if (self->told_to_end || (self->state == GST_QUAD_STATE_ENDED && self->end_with_file))
     gst_quad_src_pad_end (pad);
@@ -260,6 +262,11 @@ gst_quad_src_set_property (GObject *object, guint id, const GValue *value, GPara
         return;
       self->active = g_value_get_boolean (value);
       break;
+    case PROP_IDLE:
+      self->idle = g_value_get_boolean (value);
+      if (self->host.pads[GST_QUAD_MEDIA_VIDEO])
+        gst_quad_src_pad_set_idle (self->host.pads[GST_QUAD_MEDIA_VIDEO], self->idle);
+      return;
     case PROP_WIDTH:
       settings->hint.width = g_value_get_int (value);
       return;
@@ -308,6 +315,9 @@ gst_quad_src_get_property (GObject *object, guint id, GValue *value, GParamSpec 
       break;
     case PROP_ACTIVE:
       g_value_set_boolean (value, self->active);
+      break;
+    case PROP_IDLE:
+      g_value_set_boolean (value, self->idle);
       break;
     case PROP_WIDTH:
       g_value_set_int (value, settings->hint.width);
@@ -390,6 +400,8 @@ install_properties (GObjectClass *klass)
         100 * GST_MSECOND, 3600 * GST_SECOND, defaults.timeout, setting),
     [PROP_ACTIVE] = g_param_spec_boolean (
         "active", "Active", "Whether to have the source open while playing", TRUE, control),
+    [PROP_IDLE] = g_param_spec_boolean ("idle", "Idle",
+        "Nobody looks: black frames may stand in for pictures that need decoding", FALSE, control),
     [PROP_END_WITH_FILE] = g_param_spec_boolean ("end-with-file", "End with file",
         "Send EOS when a file ends, rather than go silent", TRUE, setting),
     [PROP_DISPLAY_LOCATION] = g_param_spec_string ("display-location", "Display location",

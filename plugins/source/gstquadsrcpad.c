@@ -27,6 +27,7 @@ typedef struct {
 struct _GstQuadSrcPad {
   GstPad parent;
   GstQuadMedia media;
+  gboolean idle; /* atomic */
 
   GMutex lock;
   GCond changed;
@@ -53,6 +54,18 @@ clear_item (gpointer data)
 
   gst_clear_buffer (&item->buffer);
   gst_clear_caps (&item->caps);
+}
+
+void
+gst_quad_src_pad_set_idle (GstQuadSrcPad *self, gboolean idle)
+{
+  g_atomic_int_set (&self->idle, idle);
+}
+
+gboolean
+gst_quad_src_pad_is_idle (GstQuadSrcPad *self)
+{
+  return g_atomic_int_get (&self->idle);
 }
 
 static gboolean

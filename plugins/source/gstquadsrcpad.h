@@ -13,6 +13,10 @@ GstQuadSrcPad *gst_quad_src_pad_new (GstPadTemplate *template, GstQuadMedia medi
 /* Raw caps with the pixel or sample formats that the peer takes. */
 GstCaps *gst_quad_src_pad_query_formats (GstQuadSrcPad *self);
 
+/* Whether nobody looks at its pictures. From any thread. */
+void gst_quad_src_pad_set_idle (GstQuadSrcPad *self, gboolean idle);
+gboolean gst_quad_src_pad_is_idle (GstQuadSrcPad *self);
+
 /* Takes @buffer, which is writable and stamped in running time. */
 void gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps);
 

@@ -4,6 +4,7 @@ source_logic = files('cameramode.c', 'secrets.c', 'timeline.c')
 plugin_sources += source_logic + files(
   'composite.c',
   'connection.c',
+  'doze.c',
   'feed.c',
   'gstquadcard.c',
   'gstquadsampler.c',

@@ -63,6 +63,18 @@ in_running_time (GstPad *pad, GstBuffer *buffer)
   return buffer;
 }
 
+/* What an idle quadsrc gives in place of a picture. */
+static gboolean
+is_blank_frame (GstPad *pad, GstBuffer *buffer)
+{
+  if (!GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP))
+    return FALSE;
+
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
+
+  return caps && gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-raw");
+}
+
 static GstPadProbeReturn
 hand_out (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
@@ -74,7 +86,7 @@ hand_out (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   ask_for_key_frame (stream, pad);
 
   g_mutex_lock (&stream->lock);
-  if (stream->takers->len > 0) {
+  if (stream->takers->len > 0 && !is_blank_frame (pad, info->data)) {
     g_autoptr (GstBuffer) buffer = in_running_time (pad, info->data);
     g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
     g_autoptr (GstSample) sample = gst_sample_new (buffer, caps, NULL, NULL);

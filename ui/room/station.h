@@ -47,8 +47,8 @@ GstPad *qm_station_get_pad (QmStation *station, const gchar *track);
 /* Borrowed. It is silence until the station joins. */
 QmOutlet *qm_station_get_return (QmStation *station);
 
-/* Borrowed. The frames as they come from its camera, if it has one, whether or not it has joined.
- */
+/* Borrowed. The frames as they come from its camera, if it has one. A camera that needs
+ * decoding gives none unless the station has joined or is watched. */
 QmOutlet *qm_station_get_camera (QmStation *station);
 
 /* In the meeting's pads and messages. */

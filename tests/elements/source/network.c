@@ -176,6 +176,61 @@ test_http_error_is_named (void)
   g_assert_null (strstr (report, "abcdef"));
 }
 
+static gboolean
+next_is_blank (TestPipeline *pipeline)
+{
+  g_autoptr (GstSample) frame = test_pipeline_pull (pipeline, "video");
+  gboolean is_blank = GST_BUFFER_FLAG_IS_SET (gst_sample_get_buffer (frame), GST_BUFFER_FLAG_GAP);
+
+  if (is_blank)
+    assert_color_near (test_frame_quadrant (frame, 4), 0, 2);
+  return is_blank;
+}
+
+static void
+doze_and_wake (const gchar *location, guint32 color)
+{
+  g_autoptr (TestPipeline) pipeline = source_play (location, "idle=true" VIDEO_SINK);
+
+  source_expect (pipeline, "connected");
+  for (guint i = 0; i < 12; i++)
+    await (next_is_blank (pipeline));
+  g_object_set (test_pipeline_child (pipeline, "src"), "idle", FALSE, NULL);
+  source_await_color (pipeline, color);
+  for (guint i = 0; i < 3; i++)
+    g_assert_false (next_is_blank (pipeline));
+}
+
+static void
+test_idle_cameras_are_not_decoded (void)
+{
+  g_autoptr (HttpCamera) mjpeg = http_camera_new ();
+  g_autoptr (RtspCamera) h264 = rtsp_camera_new ();
+  g_autofree gchar *mjpeg_url = http_camera_url (mjpeg, "/stream");
+  g_autofree gchar *h264_url = rtsp_camera_url (h264, RTSP_PASSWORD_IN_URL);
+
+  doze_and_wake (mjpeg_url, RED);
+  rtsp_camera_switch_on (h264, "blue");
+  doze_and_wake (h264_url, BLUE);
+}
+
+/* It turns blue at its last key frame, and goes on for half a minute. */
+static void
+test_idle_camera_wakes_without_a_key_frame (void)
+{
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  g_autofree gchar *path = g_build_filename (folder, "camera.mkv", NULL);
+  const gchar *command[] = { "ffmpeg", "-v", "error", "-f", "lavfi", "-i",
+    "color=red:64x48:r=100,drawbox=c=blue:t=fill:enable='gte(n,30)',"
+    "setpts='if(lt(N,50),N/100,N/10-4.5)/TB'",
+    "-frames:v", "320", "-fps_mode", "passthrough", "-c:v", "libx264", "-g", "1000",
+    "-force_key_frames", "expr:eq(n,30)", path, NULL };
+  g_autoptr (GSubprocess) ffmpeg = g_subprocess_newv (command, G_SUBPROCESS_FLAGS_NONE, NULL);
+
+  g_assert_true (g_subprocess_wait_check (ffmpeg, NULL, NULL));
+  doze_and_wake (path, BLUE);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -197,5 +252,8 @@ main (int argc, char **argv)
   g_test_add_func ("/source/http-error-is-named", test_http_error_is_named);
   g_test_add_func (
       "/source/rebooted-camera-returns-to-its-seat", test_rebooted_camera_returns_to_its_seat);
+  g_test_add_func ("/source/idle-cameras-are-not-decoded", test_idle_cameras_are_not_decoded);
+  g_test_add_func (
+      "/source/idle-camera-wakes-without-a-key-frame", test_idle_camera_wakes_without_a_key_frame);
   return g_test_run ();
 }

@@ -146,13 +146,15 @@ on_message (GstMessage *message, gpointer data)
 }
 
 static void
-open_camera_if_wanted (Local *local)
+follow_demand (Local *local)
 {
   gboolean wanted =
       qm_station_get_state (local->station)->joined || qm_stations_is_watched (local->settings);
 
-  if (local->camera && qm_settings_get_boolean (local->settings, "on-demand"))
-    g_object_set (local->camera, "active", wanted, NULL);
+  if (local->camera) {
+    g_object_set (local->camera, "idle", !wanted, "active",
+        wanted || !qm_settings_get_boolean (local->settings, "on-demand"), NULL);
+  }
 }
 
 static gboolean
@@ -212,7 +214,7 @@ equip_camera (Local *local)
     expose_video (equipment, local->camera);
   if (has_one_source (local->settings))
     expose_audio (equipment, local->camera);
-  open_camera_if_wanted (local);
+  follow_demand (local);
   qm_station_equip (local->station, old, equipment, on_message, local);
 }
 
@@ -261,7 +263,7 @@ equip (Local *local, const QmSettings *old)
   if (!old || camera_differs (old, local->settings))
     equip_camera (local);
   else
-    open_camera_if_wanted (local);
+    follow_demand (local);
   if (new_microphone)
     equip_microphone (local);
 }
@@ -343,7 +345,7 @@ on_event (gpointer self, const GstStructure *event)
   Local *local = find_local (self, gst_structure_get_string (event, "station"));
 
   if (local && (gst_structure_has_name (event, "join") || gst_structure_has_name (event, "leave")))
-    open_camera_if_wanted (local);
+    follow_demand (local);
 }
 
 static gpointer
