@@ -1,4 +1,4 @@
-/* A virtual X server of 640x360, on which the program at a desk opens its windows. */
+/* A virtual X server, on which the program at a desk opens its windows. */
 
 #pragma once
 
@@ -13,11 +13,12 @@ typedef struct {
   Display *display;
 } Desktop;
 
+/* @screen is as Xvfb takes it. */
 static inline Desktop
-desktop_start (Desk *desk)
+desktop_start_with (Desk *desk, const gchar *screen)
 {
   GSubprocess *server = g_subprocess_launcher_spawn (desk->launcher, NULL, "Xvfb", "-displayfd",
-      "1", "-nolisten", "tcp", "-screen", "0", "640x360x24", NULL);
+      "1", "-nolisten", "tcp", "-screen", "0", screen, NULL);
 
   g_assert_nonnull (server);
   g_autoptr (GDataInputStream) out =
@@ -30,6 +31,12 @@ desktop_start (Desk *desk)
   g_assert_nonnull (display);
   g_subprocess_launcher_setenv (desk->launcher, "DISPLAY", name, TRUE);
   return (Desktop){ server, display };
+}
+
+static inline Desktop
+desktop_start (Desk *desk)
+{
+  return desktop_start_with (desk, "640x360x24");
 }
 
 static inline void

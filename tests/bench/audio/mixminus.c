@@ -6,8 +6,7 @@
  * sinks included; "no mixer" is those alone. Setting up is left out, by timing between two buffers.
  */
 
-#include <time.h>
-
+#include "tests/bench/cpu.h"
 #include "tests/helpers/pipeline.h"
 
 #define WARM_UP 20
@@ -49,13 +48,10 @@ static GstPadProbeReturn
 count_block (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Meter *meter = data;
-  struct timespec now;
 
   meter->seen++;
-  if (meter->seen == WARM_UP || meter->seen == WARM_UP + meter->blocks) {
-    clock_gettime (CLOCK_PROCESS_CPUTIME_ID, &now);
-    meter->microseconds = now.tv_sec * 1e6 + now.tv_nsec / 1e3 - meter->microseconds;
-  }
+  if (meter->seen == WARM_UP || meter->seen == WARM_UP + meter->blocks)
+    meter->microseconds = 1e6 * cpu_of_self () - meter->microseconds;
   return GST_PAD_PROBE_OK;
 }
 

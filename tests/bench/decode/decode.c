@@ -8,6 +8,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "tests/bench/cpu.h"
+
 /* PAL repeats after four frames, so this much can be played in a loop. */
 #define LOOP_SECONDS 0.16
 #define LOOPS_PER_ROUND 12
@@ -20,11 +22,11 @@ typedef struct {
 } Case;
 
 static gdouble
-cpu_seconds (gint who)
+cpu_of_children (void)
 {
   struct rusage usage;
 
-  getrusage (who, &usage);
+  getrusage (RUSAGE_CHILDREN, &usage);
   return (gdouble) (usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
       (gdouble) (usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
 }
@@ -110,10 +112,10 @@ time_decoder (const ProofPhoto *photo, const Case *setup)
   gdouble speeds[ROUNDS];
 
   for (gint round = 0; round < ROUNDS; round++) {
-    gdouble start = cpu_seconds (RUSAGE_SELF);
+    gdouble start = cpu_of_self ();
 
     play (harness, loop, LOOPS_PER_ROUND);
-    speeds[round] = LOOPS_PER_ROUND * LOOP_SECONDS / (cpu_seconds (RUSAGE_SELF) - start);
+    speeds[round] = LOOPS_PER_ROUND * LOOP_SECONDS / (cpu_of_self () - start);
   }
   gst_harness_teardown (harness);
   print_speeds (name, speeds);
@@ -129,7 +131,7 @@ time_reading (GstBuffer *loop)
 
   g_assert_true (gst_buffer_map (loop, &map, GST_MAP_READ));
   for (gint round = 0; round < ROUNDS; round++) {
-    gdouble start = cpu_seconds (RUSAGE_SELF);
+    gdouble start = cpu_of_self ();
     Words sum = { 0 };
 
     for (gint i = 0; i < 10 * LOOPS_PER_ROUND; i++) {
@@ -137,7 +139,7 @@ time_reading (GstBuffer *loop)
         sum += ((const Words *) map.data)[j];
     }
     total = sum;
-    speeds[round] = 10 * LOOPS_PER_ROUND * LOOP_SECONDS / (cpu_seconds (RUSAGE_SELF) - start);
+    speeds[round] = 10 * LOOPS_PER_ROUND * LOOP_SECONDS / (cpu_of_self () - start);
   }
   (void) total;
   gst_buffer_unmap (loop, &map);
@@ -147,10 +149,10 @@ time_reading (GstBuffer *loop)
 static gdouble
 hacktv_cpu_seconds (gdouble seconds)
 {
-  gdouble start = cpu_seconds (RUSAGE_CHILDREN);
+  gdouble start = cpu_of_children ();
 
   g_bytes_unref (test_hacktv_encode (QM_STANDARD_PAL, 20000000, "test:colourbars", seconds, NULL));
-  return cpu_seconds (RUSAGE_CHILDREN) - start;
+  return cpu_of_children () - start;
 }
 
 /* The difference between two lengths leaves out hacktv's start. */

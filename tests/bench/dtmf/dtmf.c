@@ -2,24 +2,15 @@
  * at 48 kHz it needs a resampler; it removes nothing. identity shows what GStreamer itself costs.
  */
 
+#include "tests/bench/cpu.h"
 #include "tests/helpers/sound.h"
 
 #include <gst/audio/audio.h>
 #include <gst/check/gstharness.h>
 #include <math.h>
-#include <time.h>
 
 #define BUFFERS_PER_SECOND 50
 #define ROUNDS 15
-
-static gdouble
-cpu_seconds (void)
-{
-  struct timespec now;
-
-  clock_gettime (CLOCK_THREAD_CPUTIME_ID, &now);
-  return now.tv_sec + now.tv_nsec / 1e9;
-}
 
 static GstBufferList *
 cut_into_buffers (const TestSound *sound)
@@ -59,10 +50,10 @@ measure (const gchar *elements, const TestSound *sound)
   gst_audio_info_set_format (&info, GST_AUDIO_FORMAT_S16, sound->rate, 1, NULL);
   gst_harness_set_src_caps (harness, gst_audio_info_to_caps (&info));
   gst_harness_set_drop_buffers (harness, TRUE);
-  start = cpu_seconds ();
+  start = cpu_of_thread ();
   for (guint i = 0; i < count; i++)
     g_assert_cmpint (gst_harness_push (harness, owned[i]), ==, GST_FLOW_OK);
-  spent = cpu_seconds () - start;
+  spent = cpu_of_thread () - start;
   gst_harness_teardown (harness);
   return spent * 1e6 * BUFFERS_PER_SECOND / count;
 }

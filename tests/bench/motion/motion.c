@@ -8,8 +8,8 @@
 
 #include <gio/gio.h>
 #include <signal.h>
-#include <time.h>
 
+#include "tests/bench/cpu.h"
 #include "tests/helpers/pipeline.h"
 
 #define CLIP_SECONDS 12
@@ -25,24 +25,15 @@ typedef struct {
   gdouble entered, inside;
 } Stopwatch;
 
-static gdouble
-read_clock (clockid_t clock)
-{
-  struct timespec now;
-
-  clock_gettime (clock, &now);
-  return (gdouble) now.tv_sec + (gdouble) now.tv_nsec / 1e9;
-}
-
 static GstPadProbeReturn
 on_frame (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Stopwatch *watch = data;
 
   if (GST_PAD_IS_SINK (pad))
-    watch->entered = read_clock (CLOCK_THREAD_CPUTIME_ID);
+    watch->entered = cpu_of_thread ();
   else
-    watch->inside += read_clock (CLOCK_THREAD_CPUTIME_ID) - watch->entered;
+    watch->inside += cpu_of_thread () - watch->entered;
   return GST_PAD_PROBE_OK;
 }
 
@@ -53,7 +44,7 @@ measure_element (const gchar *clip, const gchar *format)
       "filesrc location=%s ! qtdemux ! avdec_h264 max-threads=1 ! videoconvert ! "
       "video/x-raw,format=%s ! quadmotion name=detector ! fakesink sync=true",
       clip, format);
-  gdouble start = read_clock (CLOCK_PROCESS_CPUTIME_ID);
+  gdouble start = cpu_of_self ();
   Stopwatch watch = { 0 };
 
   for (gint i = 0; i < 2; i++)
@@ -61,7 +52,7 @@ measure_element (const gchar *clip, const gchar *format)
         GST_PAD_PROBE_TYPE_BUFFER, on_frame, &watch, NULL);
   g_ptr_array_unref (test_pipeline_run (pipeline, "quadmotion"));
 
-  gdouble all = read_clock (CLOCK_PROCESS_CPUTIME_ID) - start;
+  gdouble all = cpu_of_self () - start;
 
   return (Cost){ 100 * watch.inside / CLIP_SECONDS, 100 * (all - watch.inside) / CLIP_SECONDS };
 }

@@ -4,14 +4,14 @@
  * Each is a process of its own, and shows its picture on Xvfb, whose work is not counted. A camera
  * repeats one frame, so that like a real one it costs next to nothing; unlike a real one's, its
  * frame may still be in the CPU's cache. "No mixer" is the sources and the sink alone, with a
- * repeated frame for the sink to copy. Starting up is left out of the CPU time. */
-
-#include <X11/Xlib.h>
-#include <X11/Xutil.h>
-#include <signal.h>
-#include <stdlib.h>
+ * repeated frame for the sink to copy. Starting up is left out of the CPU time.
+ *
+ * A second table has rooms that nobody has joined, with no screen. Their cameras are those above,
+ * or play a 720p clip in MJPEG or H.264, and are left alone or watched for motion. */
 
 #include "tests/helpers/room.h"
+#include "tests/bench/cpu.h"
+#include "tests/helpers/desktop.h"
 
 #define ROUNDS 3
 #define SECONDS 4
@@ -34,23 +34,47 @@ typedef struct {
   GHashTable *threads; /* of gdouble, by name: % of a core */
 } Usage;
 
-typedef struct {
+typedef struct Subject Subject;
+
+struct Subject {
   const gchar *name;
-  GSubprocess *(*start) (Desk *desk);
+  GSubprocess *(*start) (Desk *desk, const Subject *subject);
+  const gchar *clip, *keys; /* of each station of a room at rest */
   Usage rounds[ROUNDS];
-} Subject;
+};
+
+static void
+add_stations (GString *file, const Subject *subject)
+{
+  for (guint i = 0; i < 4; i++) {
+    g_string_append_printf (file, "[station %u]\naudio=pipeline:" MICROPHONE "\n%s\n", i,
+        300 + 100 * i, subject->keys ? subject->keys : "");
+    if (subject->clip)
+      g_string_append_printf (file, "video=%s\nloop=yes\n", subject->clip);
+    else
+      g_string_append_printf (file, "video=pipeline:" CAMERA "\n", colors[i]);
+  }
+}
 
 static GSubprocess *
-start_room (Desk *desk)
+start_room (Desk *desk, const Subject *subject)
 {
   g_autoptr (GString) file = g_string_new ("[room]\ncode=\n[screen tv]\noutput=fullscreen\n");
 
-  for (guint i = 0; i < 4; i++) {
-    g_string_append_printf (file,
-        "[station %u]\nvideo=pipeline:" CAMERA "\naudio=pipeline:" MICROPHONE "\n", i, colors[i],
-        300 + 100 * i);
-  }
+  add_stations (file, subject);
   room_start (desk, "%s", file->str);
+  return g_object_ref (desk->process);
+}
+
+static GSubprocess *
+start_resting_room (Desk *desk, const Subject *subject)
+{
+  g_autoptr (GString) file = g_string_new ("[room]\n");
+
+  add_stations (file, subject);
+  room_start (desk, "%s", file->str);
+  for (guint i = 0; i < 4; i++)
+    room_await (desk, "{'event':'signal','on':true}");
   return g_object_ref (desk->process);
 }
 
@@ -68,13 +92,13 @@ launch (Desk *desk, gboolean mixed, const gchar *rest)
   }
   g_string_append (line, rest);
 
-  g_auto (GStrv) words = g_strsplit (line->str, " ", -1);
+  g_auto (GStrv) words = g_strsplit (g_strchomp (line->str), " ", -1);
 
   return g_subprocess_launcher_spawnv (desk->launcher, (const gchar *const *) words, NULL);
 }
 
 static GSubprocess *
-start_unmixed (Desk *desk)
+start_unmixed (Desk *desk, const Subject *subject)
 {
   g_autofree gchar *rest = g_strdup_printf (
       REPEAT ("format=BGRx,width=1920,height=1080") " ! identity "
@@ -82,6 +106,12 @@ start_unmixed (Desk *desk)
       YELLOW);
 
   return launch (desk, FALSE, rest);
+}
+
+static GSubprocess *
+start_sources (Desk *desk, const Subject *subject)
+{
+  return launch (desk, FALSE, "");
 }
 
 static GSubprocess *
@@ -103,33 +133,18 @@ start_compositor (Desk *desk, const gchar *format)
 }
 
 static GSubprocess *
-start_compositor_rgb (Desk *desk)
+start_compositor_rgb (Desk *desk, const Subject *subject)
 {
   return start_compositor (desk, "BGRx");
 }
 
 static GSubprocess *
-start_compositor_yuv (Desk *desk)
+start_compositor_yuv (Desk *desk, const Subject *subject)
 {
   return start_compositor (desk, "YUY2");
 }
 
 /* Looking at the screen */
-
-static Display *
-connect_to (Desk *desk, GSubprocess *server)
-{
-  gchar name[16] = ":";
-
-  g_input_stream_read (
-      g_subprocess_get_stdout_pipe (server), name + 1, sizeof name - 2, NULL, NULL);
-  g_subprocess_launcher_setenv (desk->launcher, "DISPLAY", g_strchomp (name), TRUE);
-
-  Display *display = XOpenDisplay (name);
-
-  g_assert_nonnull (display);
-  return display;
-}
 
 static guint32
 color_of_seat (Display *display, guint seat)
@@ -218,36 +233,25 @@ add_threads (Usage *usage, const gchar *process, gint sign)
   }
 }
 
-static gdouble
-cpu_seconds (GSubprocess *process)
-{
-  struct timespec time;
-  clockid_t clock;
-
-  g_assert_cmpint (clock_getcpuclockid (
-                       (pid_t) strtol (g_subprocess_get_identifier (process), NULL, 10), &clock),
-      ==, 0);
-  g_assert_no_errno (clock_gettime (clock, &time));
-  return (gdouble) time.tv_sec + (gdouble) time.tv_nsec / 1e9;
-}
-
+/* @display is NULL if there is no screen. */
 static Usage
 measure (Desk *desk, Display *display, const Subject *subject)
 {
-  g_autoptr (GSubprocess) process = subject->start (desk);
+  g_autoptr (GSubprocess) process = subject->start (desk, subject);
   g_autofree gchar *folder = g_strconcat ("/proc/", g_subprocess_get_identifier (process), NULL);
   Usage usage = { .threads = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free) };
 
-  await_picture (display);
+  if (display)
+    await_picture (display);
   g_usleep (G_TIME_SPAN_SECOND);
 
-  gdouble before = cpu_seconds (process);
+  gdouble before = cpu_of_process (process);
 
   add_threads (&usage, folder, -1);
   g_usleep (SECONDS * G_TIME_SPAN_SECOND);
-  usage.cpu = (cpu_seconds (process) - before) * 100 / SECONDS;
+  usage.cpu = (cpu_of_process (process) - before) * 100 / SECONDS;
   add_threads (&usage, folder, 1);
-  usage.rate = count_frames (display);
+  usage.rate = display ? count_frames (display) : 0;
   usage.peak = megabytes (folder, "VmHWM:");
   usage.own = megabytes (folder, "RssAnon:") + megabytes (folder, "RssShmem:");
 
@@ -272,16 +276,21 @@ print_thread (gpointer name, gpointer cpu, gpointer unused)
 }
 
 static void
-report (Subject *subjects, gsize n_subjects)
+compare (Desk *desk, Display *display, Subject *subjects, gsize n_subjects)
 {
+  for (guint round = 0; round < ROUNDS; round++) {
+    for (gsize i = 0; i < n_subjects; i++)
+      subjects[i].rounds[round] = measure (desk, display, &subjects[i]);
+  }
+
   g_print ("The median of %d rounds of %d s. CPU is in %% of a core.\n", ROUNDS, SECONDS);
-  g_print ("%-18s %6s %13s %8s %8s %10s %9s\n", "", "CPU", "range", "mixing", "peak MB",
-      "not files", "frames/s");
+  g_print ("%-22s %6s %13s %8s %8s %10s %9s\n", "", "CPU", "range", "extra", "peak MB", "not files",
+      "frames/s");
   for (gsize i = 0; i < n_subjects; i++) {
     Usage *rounds = subjects[i].rounds, *median = &rounds[ROUNDS / 2];
 
     qsort (rounds, ROUNDS, sizeof *rounds, by_cpu);
-    g_print ("%-18s %6.1f %6.1f-%-6.1f %8.1f %8.0f %10.0f %9.0f\n", subjects[i].name, median->cpu,
+    g_print ("%-22s %6.1f %6.1f-%-6.1f %8.1f %8.0f %10.0f %9.0f\n", subjects[i].name, median->cpu,
         rounds[0].cpu, rounds[ROUNDS - 1].cpu, median->cpu - subjects[0].rounds[ROUNDS / 2].cpu,
         median->peak, median->own, median->rate);
   }
@@ -290,7 +299,7 @@ report (Subject *subjects, gsize n_subjects)
 }
 
 static void
-compare (Desk *desk)
+compare_meetings (Desk *desk)
 {
   static Subject subjects[] = {
     { "no mixer", start_unmixed },
@@ -298,24 +307,46 @@ compare (Desk *desk)
     { "compositor, BGRx", start_compositor_rgb },
     { "compositor, YUY2", start_compositor_yuv },
   };
-  g_autoptr (GSubprocess) server = g_subprocess_launcher_spawn (desk->launcher, NULL, "Xvfb",
-      "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1920x1080x24", NULL);
-  Display *display = connect_to (desk, server);
+  g_auto (Desktop) desktop = desktop_start_with (desk, "1920x1080x24");
 
-  for (guint round = 0; round < ROUNDS; round++) {
-    for (guint i = 0; i < G_N_ELEMENTS (subjects); i++)
-      subjects[i].rounds[round] = measure (desk, display, &subjects[i]);
-  }
-  report (subjects, G_N_ELEMENTS (subjects));
-  XCloseDisplay (display);
-  g_subprocess_send_signal (server, SIGTERM);
-  g_subprocess_wait (server, NULL, NULL);
+  compare (desk, desktop.display, subjects, G_N_ELEMENTS (subjects));
+}
+
+static void
+make_clip (Desk *desk, const gchar *encoding)
+{
+  g_autofree gchar *line = g_strconcat (
+      "ffmpeg -v error -i " TEST_CLIP ("cockatoo.mp4") " -t 7 -r 30 -an ", encoding, NULL);
+  g_auto (GStrv) words = g_strsplit (line, " ", -1);
+  g_autoptr (GSubprocess) ffmpeg =
+      g_subprocess_launcher_spawnv (desk->launcher, (const gchar *const *) words, NULL);
+
+  g_assert_true (g_subprocess_wait_check (ffmpeg, NULL, NULL));
+}
+
+static void
+compare_rooms_at_rest (Desk *desk)
+{
+  static Subject subjects[] = {
+    { "raw sources alone", start_sources },
+    { "raw, idle", start_resting_room },
+    { "raw, watched", start_resting_room, NULL, "motion=yes" },
+    { "MJPEG, idle", start_resting_room, "mjpeg.mkv" },
+    { "MJPEG, watched", start_resting_room, "mjpeg.mkv", "motion=yes" },
+    { "H.264, idle", start_resting_room, "h264.mkv" },
+    { "H.264, watched", start_resting_room, "h264.mkv", "motion=yes" },
+  };
+
+  make_clip (desk, "-c:v mjpeg -q:v 4 -pix_fmt yuvj422p mjpeg.mkv");
+  make_clip (desk, "-c:v libx264 -preset veryfast -bf 0 -g 15 -b:v 2M -pix_fmt yuv420p h264.mkv");
+  compare (desk, NULL, subjects, G_N_ELEMENTS (subjects));
 }
 
 int
 main (int argc, char **argv)
 {
   test_init (&argc, &argv);
-  desk_add_test ("/room", compare);
+  desk_add_test ("/room/meeting", compare_meetings);
+  desk_add_test ("/room/at-rest", compare_rooms_at_rest);
   return g_test_run ();
 }

@@ -1,6 +1,6 @@
 #include "tests/bench/video/bench.h"
 
-#include <time.h>
+#include "tests/bench/cpu.h"
 
 /* A level of its own and some noise, all in the middle of the range. */
 static GstBuffer *
@@ -21,14 +21,16 @@ Scene *
 scene_new (const Case *spec)
 {
   Scene *scene = g_new0 (Scene, 1);
+  gint zoom = spec->makes_4k ? 2 : 1;
 
   scene->spec = spec;
+  scene->n_frames = spec->height > 1080 ? N_4K_FRAMES : N_FRAMES;
   scene->n_cameras = spec->grid * spec->grid;
   gst_video_info_set_format (&scene->camera, spec->format, spec->width, spec->height);
   gst_video_colorimetry_from_string (&scene->camera.colorimetry, spec->colorimetry);
-  gst_video_info_set_format (&scene->output, spec->output, 1920, 1080);
+  gst_video_info_set_format (&scene->output, spec->output, 1920 * zoom, 1080 * zoom);
   scene->camera.fps_n = scene->output.fps_n = 30;
-  for (gint i = 0; i < N_FRAMES; i++)
+  for (guint i = 0; i < scene->n_frames; i++)
     scene->frames[i] = frame_new (scene->camera.size, i);
   return scene;
 }
@@ -36,7 +38,7 @@ scene_new (const Case *spec)
 void
 scene_free (Scene *scene)
 {
-  for (gint i = 0; i < N_FRAMES; i++)
+  for (guint i = 0; i < scene->n_frames; i++)
     gst_buffer_unref (scene->frames[i]);
   g_free (scene);
 }
@@ -44,7 +46,7 @@ scene_free (Scene *scene)
 GstBuffer *
 scene_next_frame (Scene *scene)
 {
-  return scene->frames[scene->next_frame++ % N_FRAMES];
+  return scene->frames[scene->next_frame++ % scene->n_frames];
 }
 
 QmRect
@@ -61,8 +63,5 @@ scene_place (const Scene *scene, gint camera)
 gdouble
 cpu_milliseconds (void)
 {
-  struct timespec time;
-
-  clock_gettime (CLOCK_PROCESS_CPUTIME_ID, &time);
-  return time.tv_sec * 1e3 + time.tv_nsec / 1e6;
+  return 1e3 * cpu_of_self ();
 }

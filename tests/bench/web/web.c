@@ -1,8 +1,8 @@
 /* The real program with real browsers, all on this machine. Run one part with -p /web/NAME. */
 
 #include <stdlib.h>
-#include <time.h>
 
+#include "tests/bench/cpu.h"
 #include "tests/helpers/browser.h"
 #include "tests/helpers/room.h"
 
@@ -150,18 +150,6 @@ measure_delay (Desk *desk)
   room_stop (desk);
 }
 
-static gdouble
-room_cpu_seconds (Desk *desk)
-{
-  pid_t room = (pid_t) strtol (g_subprocess_get_identifier (desk->process), NULL, 10);
-  struct timespec time;
-  clockid_t clock;
-
-  g_assert_cmpint (clock_getcpuclockid (room, &clock), ==, 0);
-  clock_gettime (clock, &time);
-  return (gdouble) time.tv_sec + (gdouble) time.tv_nsec / GST_SECOND;
-}
-
 /* In per cent of a core. What the viewers got meanwhile shows that the work was done. */
 static gdouble
 measure_room (Desk *desk, Browser *browser, guint n_viewers)
@@ -173,11 +161,11 @@ measure_room (Desk *desk, Browser *browser, guint n_viewers)
   g_usleep (SETTLING_TIME);
   browser_do (browser, "received().then((sums) => { window.before = sums })");
 
-  gdouble cpu = room_cpu_seconds (desk);
+  gdouble cpu = cpu_of_process (desk->process);
   gint64 start = g_get_monotonic_time ();
 
   g_usleep (SECONDS * G_TIME_SPAN_SECOND);
-  cpu = room_cpu_seconds (desk) - cpu;
+  cpu = cpu_of_process (desk->process) - cpu;
 
   gdouble elapsed = (gdouble) (g_get_monotonic_time () - start) / G_TIME_SPAN_SECOND;
   g_autofree gchar *got = browser_eval (browser,
