@@ -23,7 +23,7 @@ static struct {
 static void
 apply_size (GstElement *filter, gint size)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&camera.lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&camera.lock);
   gint width, height;
 
   if (filter)
@@ -68,7 +68,7 @@ obey_orders (void)
 static gboolean
 is_clapping (GstClockTime time, gboolean is_frame)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&camera.lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&camera.lock);
 
   if (is_frame && !GST_CLOCK_TIME_IS_VALID (camera.first_frame))
     camera.first_frame = time;

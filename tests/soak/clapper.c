@@ -60,13 +60,13 @@ find_beeps (Desk *desk, const gchar *input, gint frequency)
   TestSound sound = { SOUND_RATE, g_bytes_get_size (samples) / sizeof (gfloat),
     (gfloat *) g_bytes_get_data (samples, NULL) };
   gsize length = sound.length * 1000 / SOUND_RATE;
-  g_autofree guint8 *is_on = g_malloc0 (length + 1);
+  g_autoptr (GByteArray) is_on = g_byte_array_new_take (g_malloc0 (length + 1), length);
 
   for (gsize i = WINDOW; i + WINDOW < length; i++) {
-    is_on[i] = test_sound_tone (&sound, (i - WINDOW / 2.0) / 1000, (i + WINDOW / 2.0) / 1000,
-                   frequency) > CLAPPER_LEVEL / 2;
+    is_on->data[i] = test_sound_tone (&sound, (i - WINDOW / 2.0) / 1000, (i + WINDOW / 2.0) / 1000,
+                         frequency) > CLAPPER_LEVEL / 2;
   }
-  return find_onsets (is_on, length);
+  return find_onsets (is_on->data, length);
 }
 
 static gint
@@ -93,6 +93,9 @@ clapper_measure (
     }
   }
   g_array_sort (lags, compare_numbers);
-  *lag = lags->len ? g_array_index (lags, gint, lags->len / 2) / 1000.0 : NAN;
+
+  guint middle = lags->len / 2;
+
+  *lag = lags->len ? g_array_index (lags, gint, middle) / 1000.0 : NAN;
   return lags->len;
 }

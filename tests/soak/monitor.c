@@ -103,7 +103,7 @@ stand_sentinel (gpointer data)
     g_usleep (SENTINEL_NAP * G_USEC_PER_SEC);
 
     gdouble stall = report_now () - start - SENTINEL_NAP;
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
+    G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
 
     record (monitor, &monitor->gauges[MACHINE], stall);
   }
@@ -114,7 +114,7 @@ static GstPadProbeReturn
 on_packet (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->monitor->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&track->monitor->lock);
   guint8 header[8];
 
   gst_buffer_extract (info->data, 0, header, sizeof header);
@@ -145,7 +145,7 @@ on_sound (GstAppSink *sink, gpointer data)
   TestSound sound = { SOUND_RATE, map.size / sizeof (gfloat), (gfloat *) map.data };
   gdouble length = (gdouble) sound.length / SOUND_RATE;
   gboolean hums = test_sound_tone (&sound, 0, length, FILE_HUM) > FILE_HUM_LEVEL / 4;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
 
   gst_buffer_unmap (buffer, &map);
   if (hums)
@@ -165,7 +165,7 @@ follow (Monitor *monitor, Track *track, const gchar *depayloader, gint gauge, gi
 static gboolean
 is_flowing (Monitor *monitor)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
 
   return monitor->picture.n_packets > 0 && monitor->sound.n_packets > 0;
 }
@@ -220,7 +220,7 @@ monitor_free (Monitor *monitor)
 void
 monitor_begin (Monitor *monitor)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
 
   monitor->has_begun = TRUE;
   monitor->hush = 0;
@@ -278,7 +278,7 @@ report_gauge (Monitor *monitor, Gauge *gauge, gboolean is_timed)
 void
 monitor_report (Monitor *monitor, gboolean is_timed)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
   const Gauge *machine = &monitor->gauges[MACHINE];
   guint n_backwards = monitor->picture.n_backwards + monitor->sound.n_backwards;
 
