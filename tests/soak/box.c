@@ -70,6 +70,15 @@ read_log (Box *box)
   return g_file_get_contents (path, &log, NULL, NULL) ? log : g_strdup ("");
 }
 
+gboolean
+box_has_seen_off (Box *box, const gchar *station)
+{
+  g_autofree gchar *log = read_log (box);
+  g_autofree gchar *pattern = g_strdup_printf ("^(leave station|call-end .* name)=%s ", station);
+
+  return g_regex_match_simple (pattern, log, G_REGEX_MULTILINE | G_REGEX_RAW, 0);
+}
+
 G_NORETURN static void
 give_up (Box *box, const gchar *request)
 {

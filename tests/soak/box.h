@@ -10,6 +10,7 @@
 #define BOX_SIP_PORT 5060
 #define BOX_STREAM "rtsp://127.0.0.1:8554/room"
 #define BOX_RECORDING "minutes.mkv"
+#define BOX_NEXT_RECORDING "minutes-2.mkv"
 
 #define RTSP_CAMERA_PORT 7001
 #define MJPEG_CAMERA_PORT 7002
@@ -38,6 +39,9 @@ void box_start (Box *box);
 void box_reload (Box *box, BoxChanges changes);
 /* Reports whether it stopped cleanly. */
 void box_stop (Box *box);
+
+/* Whether the log says that the call or visit of @station has ended. */
+gboolean box_has_seen_off (Box *box, const gchar *station);
 
 /* @format gives the members of a request, in single quotes. A room that is gone ends the soak. */
 JsonObject *box_ask (Box *box, const gchar *format, ...) G_GNUC_PRINTF (2, 3);

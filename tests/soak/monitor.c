@@ -2,6 +2,7 @@
 
 #include <gst/app/app.h>
 #include <sched.h>
+#include <stdlib.h>
 
 #include "tests/soak/box.h"
 #include "tests/soak/clapper.h"
@@ -281,6 +282,7 @@ monitor_report (Monitor *monitor, gboolean is_timed)
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
   const Gauge *machine = &monitor->gauges[MACHINE];
   guint n_backwards = monitor->picture.n_backwards + monitor->sound.n_backwards;
+  gdouble load[2];
 
   /* A gap that has not ended is a gap too. */
   record (monitor, monitor->picture.arrivals, report_now () - monitor->picture.last_arrival);
@@ -292,6 +294,9 @@ monitor_report (Monitor *monitor, gboolean is_timed)
   report_check (FALSE, TRUE, "longest stall of the machine: %.0f ms, at %.1f s; %u over %.0f ms",
       1000 * machine->longest.length, machine->longest.end, machine->over->len,
       1000 * NOTABLE_STALL);
+  /* The scheduler favours a thread that only sleeps, so the sentinels understate a crowd. */
+  if (getloadavg (load, G_N_ELEMENTS (load)) == G_N_ELEMENTS (load))
+    report_note ("  load over 5 minutes: %.1f, on %u processors", load[1], g_get_num_processors ());
   report_check (TRUE, n_backwards == 0, "timestamps: %u of %u packets went backwards", n_backwards,
       monitor->picture.n_packets + monitor->sound.n_packets);
 }

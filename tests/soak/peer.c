@@ -8,9 +8,6 @@
 
 #include "tests/soak/report.h"
 
-/* In seconds. A caller who is not in by then has come and gone unseen. */
-#define LONGEST_ARRIVAL 40
-
 static const Part parts[] = {
   { "File", NULL, RED },
   { "Rtsp", act_rtsp_camera, BLUE },
@@ -110,8 +107,7 @@ start (Peer *peer)
   peer->process = g_subprocess_launcher_spawn (launcher, NULL, "/proc/self/exe", "--act",
       peer->part->name, "--station", peer->station, NULL);
   g_assert_nonnull (peer->process);
-  peer->birth = report_now ();
-  peer->has_arrived = peer->may_be_dropped = FALSE;
+  peer->may_be_dropped = FALSE;
 }
 
 static void
@@ -194,8 +190,8 @@ find_station (JsonObject *status, const gchar *name)
 static gboolean
 is_on_its_way (Peer *peer)
 {
-  return !peer->has_arrived && !peer->may_be_dropped &&
-      g_subprocess_get_identifier (peer->process) && report_now () < peer->birth + LONGEST_ARRIVAL;
+  return !peer->may_be_dropped && g_subprocess_get_identifier (peer->process) &&
+      !box_has_seen_off (peer->box, peer->station);
 }
 
 static void
@@ -252,7 +248,6 @@ peer_tend (Peer *peer, JsonObject *status)
 
   guint seat = json_object_get_int_member (station, "seat");
 
-  peer->has_arrived = TRUE;
   if (seat != 0 && seat != peer->seat)
     take_seat (peer, seat);
   return seat == peer->seat && (!seat || json_object_get_boolean_member (station, "signal"));

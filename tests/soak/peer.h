@@ -20,11 +20,9 @@ typedef struct {
 
   gchar *station; /* a caller has a new name in each life, as the last may still be in the room */
   guint n_lives;
-  gdouble birth;
   GSubprocess *process;
   GSubprocess *leaver; /* the last one that was told to leave */
 
-  gboolean has_arrived;     /* in this life */
   gboolean may_be_dropped;  /* it has stalled since the last rest */
   gboolean may_be_moved;    /* it has given up its seat since the last rest */
   guint n_dropped, n_moved; /* for no such reason */

@@ -250,6 +250,10 @@ report_sync (Soak *soak, const Take *takes, guint n_takes, gdouble recording_sta
 {
   const gint beeps[N_TAKES] = { FILE_BEEP, CAMERA_BEEP };
 
+  if (desk_size (soak->box.desk, BOX_NEXT_RECORDING) >= 0) {
+    report_check (duration > 0, FALSE, "the recording broke off, so its sound cannot be judged");
+    return;
+  }
   for (guint i = 0; i < n_takes; i++) {
     gdouble lag;
     guint n_claps = clapper_measure (soak->box.desk, BOX_RECORDING,
