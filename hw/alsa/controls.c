@@ -18,8 +18,8 @@ qm_controls_name_mixer (const gchar *device)
   const gchar *named = strstr (colon, "CARD=");
   const gchar *card = named ? named + strlen ("CARD=") : colon + 1;
 
-  /* "plug:hw:1" wraps another device. */
-  if (!named && strchr (card, ':'))
+  /* "plug:hw:1" and "plug:default" wrap another device. */
+  if (!named && (strchr (card, ':') || g_str_has_prefix (device, "plug:")))
     return qm_controls_name_mixer (card);
   return g_strdup_printf ("hw:%.*s", (gint) strcspn (card, ",'\""), card);
 }

@@ -7,6 +7,7 @@
 #define MAX_STANDSTILL (2 * G_TIME_SPAN_SECOND)
 /* In a row, with no sound between them. A sound server that has gone gives them for ever. */
 #define MAX_XRUNS 3
+#define HARDWARE_PREFIX "hw:"
 
 struct QmPcm {
   snd_pcm_t *handle;
@@ -65,11 +66,24 @@ configure (QmPcm *pcm, guint period, guint buffer)
   return result;
 }
 
-gint
-qm_pcm_open (
-    QmPcm **pcm, const gchar *device, QmPcmDirection direction, GTimeSpan period, GTimeSpan buffer)
+/* The plugin of alsa-lib that converts for a card which suits none of our formats. */
+static const gchar *
+find_adapter (snd_pcm_t *handle)
 {
-  QM_ALSA_BE_QUIET;
+  snd_pcm_hw_params_t *params = g_malloc0 (snd_pcm_hw_params_sizeof ());
+  /* A Raspberry Pi's HDMI takes only these, and "plughw" cannot make them. */
+  gboolean takes_subframes = snd_pcm_hw_params_any (handle, params) >= 0 &&
+      snd_pcm_hw_params_test_format (handle, params, SND_PCM_FORMAT_IEC958_SUBFRAME_LE) == 0;
+
+  g_free (params);
+  return takes_subframes ? "hdmi:" : "plughw:";
+}
+
+/* Sets @adapter if the device opens, but cannot be configured. */
+static gint
+try_open (QmPcm **pcm, const gchar *device, QmPcmDirection direction, GTimeSpan period,
+    GTimeSpan buffer, const gchar **adapter)
+{
   snd_pcm_t *handle;
   gint result = snd_pcm_open (&handle, device,
       direction == QM_PCM_CAPTURE ? SND_PCM_STREAM_CAPTURE : SND_PCM_STREAM_PLAYBACK,
@@ -83,7 +97,25 @@ qm_pcm_open (
   result = configure (opened, period, buffer);
   if (result >= 0)
     *pcm = g_steal_pointer (&opened);
+  else if (result == -EINVAL)
+    *adapter = find_adapter (handle);
   return result;
+}
+
+gint
+qm_pcm_open (
+    QmPcm **pcm, const gchar *device, QmPcmDirection direction, GTimeSpan period, GTimeSpan buffer)
+{
+  QM_ALSA_BE_QUIET;
+  const gchar *adapter = NULL;
+  gint result = try_open (pcm, device, direction, period, buffer, &adapter);
+
+  if (!adapter || !g_str_has_prefix (device, HARDWARE_PREFIX))
+    return result;
+
+  g_autofree gchar *adapted = g_strconcat (adapter, device + strlen (HARDWARE_PREFIX), NULL);
+
+  return try_open (pcm, adapted, direction, period, buffer, &adapter);
 }
 
 void
@@ -120,6 +152,7 @@ transfer_some (QmPcm *pcm, guint8 *frames, gsize n_frames)
       ? snd_pcm_readi (pcm->handle, frames, n_frames)
       : snd_pcm_writei (pcm->handle, frames, n_frames);
 
+  /* What a suspended card held is stale, so it is prepared again rather than resumed. */
   if (result == -EPIPE || result == -ESTRPIPE) {
     pcm->running = FALSE;
     return pcm->xruns++ < MAX_XRUNS ? -EPIPE : -EIO;

@@ -20,7 +20,8 @@ typedef struct {
 
 typedef struct QmPcm QmPcm;
 
-/* The device gets the @period and @buffer nearest to those asked for. */
+/* The device gets the @period and @buffer nearest to those asked for. A "hw:" device that takes no
+ * common interleaved format is opened through one of alsa-lib's converters. */
 gint qm_pcm_open (
     QmPcm **pcm, const gchar *device, QmPcmDirection direction, GTimeSpan period, GTimeSpan buffer);
 void qm_pcm_close (QmPcm *pcm);

@@ -172,6 +172,7 @@ test_a_device_leads_to_its_mixer (void)
     { "plughw:Loopback,1,0", "hw:Loopback" },
     { "dsnoop:DEV=0,CARD=USB", "hw:USB" },
     { "plug:'hw:2,0'", "hw:2" },
+    { "plug:default", "default" },
     { "default", "default" },
   };
 

@@ -125,9 +125,32 @@ test_takes_the_format_that_the_device_offers (void)
   g_assert_cmpfloat_with_epsilon (loudest, 0.2, 0.02);
 }
 
+/* "hw" stands for a card whose only format is that of @data's plugin. Its adapter is the card "a".
+ */
+static void
+test_an_odd_card_gets_an_adapter (gconstpointer data)
+{
+  const gchar *const *names = data;
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  g_autofree gchar *devices = g_strdup_printf (
+      "pcm.hw { @args [ CARD ] @args.CARD.type string"
+      "  type %s; slave { format S16_LE; pcm { type null } } }\n"
+      "pcm.%s { @args [ CARD ] @args.CARD.type string  type empty; slave.pcm $CARD }",
+      names[0], names[1]);
+  g_autoptr (TestCards) cards = test_cards_new (folder, devices);
+  g_autoptr (TestPipeline) pipeline = test_pipeline_new (TONE " ! quadspeaker device=hw:a");
+
+  test_cards_plug (cards);
+  test_pipeline_play (pipeline);
+  test_sound_free (test_cards_await_tone ("a-in", 440, 0.2));
+}
+
 int
 main (int argc, char **argv)
 {
+  static const gchar *const subframes[] = { "iec958", "hdmi" };
+  static const gchar *const mu_law[] = { "mulaw", "plughw" };
+
   test_init (&argc, &argv);
   g_test_add_func ("/speaker/outlasts-a-card-that-is-missing-or-unplugged",
       test_outlasts_a_card_that_is_missing_or_unplugged);
@@ -135,5 +158,9 @@ main (int argc, char **argv)
   g_test_add_func ("/speaker/recovers-from-an-underrun", test_recovers_from_an_underrun);
   g_test_add_func ("/speaker/takes-the-format-that-the-device-offers",
       test_takes_the_format_that_the_device_offers);
+  g_test_add_data_func (
+      "/speaker/an-odd-card-gets-an-adapter/hdmi", subframes, test_an_odd_card_gets_an_adapter);
+  g_test_add_data_func (
+      "/speaker/an-odd-card-gets-an-adapter/mu-law", mu_law, test_an_odd_card_gets_an_adapter);
   return g_test_run ();
 }
