@@ -85,9 +85,13 @@ kind_for (Link *link, const QmPanLocation *location, guint axis)
 {
   const Control *controls = link->controls[axis];
   /* Many cameras do not update their position while they run at a speed. */
-  gboolean must_step = axis == PAN && location->wants_position && controls[ABSOLUTE].id;
+  gboolean needs_position = axis == PAN && location->wants_position;
+  /* uvcvideo allows only the slowest speed to the left and downwards. */
+  gboolean is_lopsided = 2 * (gint64) controls[SPEED].minimum + controls[SPEED].maximum > 0;
 
-  return controls[SPEED].id && !must_step ? SPEED : controls[ABSOLUTE].id ? ABSOLUTE : RELATIVE;
+  if (controls[ABSOLUTE].id && (!controls[SPEED].id || needs_position || is_lopsided))
+    return ABSOLUTE;
+  return controls[SPEED].id ? SPEED : RELATIVE;
 }
 
 static gboolean
@@ -100,9 +104,11 @@ move (Link *link, const QmPanLocation *location, const QmPanOrder *order, GError
       order->move == QM_PAN_RIGHT || order->move == QM_PAN_UP || order->move == QM_PAN_IN ? 1 : -1;
   gint64 range = (gint64) control->maximum - control->minimum;
 
-  if (kind == SPEED)
-    return order->is_repeat ||
-        set (link, location, control, sign * stride (location, control, control->maximum), error);
+  if (kind == SPEED) {
+    gint64 speed = sign * stride (location, control, control->maximum);
+
+    return order->is_repeat || set (link, location, control, MAX (speed, control->minimum), error);
+  }
 
   gint64 step = sign * stride (location, control, range / FEWEST_STEPS);
 

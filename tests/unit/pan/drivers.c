@@ -304,6 +304,20 @@ test_v4l2 (Bench *bench, gconstpointer text)
   assert_sets (bench, QM_PAN_IN, FALSE, "ZOOM_ABSOLUTE=104");
 }
 
+static void
+test_v4l2_lopsided_speeds (Bench *bench, gconstpointer text)
+{
+  memset (&camera, 0, sizeof camera);
+  bench->location.ioctl = camera_ioctl;
+  camera.controls[0] = CONTROL (PAN_SPEED, -1, 160, 1);
+  camera.controls[1] = CONTROL (PAN_ABSOLUTE, -360000, 360000, 3600);
+  camera.controls[2] = CONTROL (TILT_SPEED, -1, 120, 1);
+  assert_sets (bench, QM_PAN_LEFT, FALSE, "PAN_ABSOLUTE=-7200");
+  assert_sets (bench, QM_PAN_RIGHT, FALSE, "PAN_ABSOLUTE=0");
+  assert_sets (bench, QM_PAN_UP, FALSE, "TILT_SPEED=60");
+  assert_sets (bench, QM_PAN_DOWN, FALSE, "TILT_SPEED=-1");
+}
+
 #define add_test(path, location, test) g_test_add (path, Bench, location, set_up, test, tear_down)
 
 int
@@ -317,5 +331,6 @@ main (int argc, char **argv)
   add_test ("/drivers/visca-errors", "visca:tty?address=2&" PATIENT, test_visca_errors);
   add_test ("/drivers/a-file-is-no-port", "pelco-d:tty", test_a_file_is_no_port);
   add_test ("/drivers/v4l2", "v4l2", test_v4l2);
+  add_test ("/drivers/v4l2-lopsided-speeds", "v4l2", test_v4l2_lopsided_speeds);
   return g_test_run ();
 }
