@@ -11,6 +11,8 @@
 #define BLOCK 20
 #define PERIOD 50 /* of the test tone, in frames */
 #define HOUR 3600
+/* Long enough for 32 bits to run out at 48 kHz. */
+#define DAY (25 * HOUR)
 #define MS (RATE / 1000.0)
 #define MAX_PACKET 64
 
@@ -24,6 +26,7 @@ typedef struct {
   gdouble late;                  /* beyond its declared latency */
   gdouble hold_every, hold_time; /* packets are held up, then come in a burst */
   gboolean loses_held;           /* or never */
+  gint64 epoch;                  /* the frames that the mix has behind it at the start */
 } Source;
 
 typedef struct {
@@ -64,9 +67,9 @@ deliver (const Source *source, QmTrack *track, gint64 *sent, gdouble now, GRand 
     qm_track_write (track,
         &(QmPacket){ .samples = tone + *sent % PERIOD,
             .frames = source->packet,
-            .time = llround (stamp * RATE),
+            .time = source->epoch + llround (stamp * RATE),
             .live = TRUE,
-            .arrival = llround ((arrival - latency) * RATE) });
+            .arrival = source->epoch + llround ((arrival - latency) * RATE) });
   }
 }
 
@@ -74,7 +77,7 @@ deliver (const Source *source, QmTrack *track, gint64 *sent, gdouble now, GRand 
 static Heard
 listen (const Source *source, gint from, gint until)
 {
-  g_autoptr (QmTrack) track = qm_track_new (RATE, 1, 0);
+  g_autoptr (QmTrack) track = qm_track_new (RATE, 1, source->epoch);
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
   const gdouble twice_cosine = 2 * cos (2 * G_PI / PERIOD);
   gfloat previous = 0, earlier = 0;
@@ -139,19 +142,37 @@ test_drift_alone_never_breaks_the_sound (void)
   }
 }
 
-/* Uncorrected, two hours of this drift come to 1440 ms. The first burst cannot be foreseen. */
+/* The first burst cannot be foreseen. */
 static void
-test_hours_of_drift_and_bursts_stay_bounded (void)
+assert_outlasts_drift_and_bursts (gint64 epoch, gint seconds)
 {
   for (gint i = 0; i < 4; i++) {
     Source source = { .ppm = i & 1 ? 200 : -200,
       .own_stamps = i & 2,
       .packet = 2 * BLOCK,
       .hold_every = 7.003,
-      .hold_time = 0.06 };
+      .hold_time = 0.06,
+      .epoch = epoch };
 
-    assert_seamless (listen (&source, 60, 2 * HOUR), 130);
+    assert_seamless (listen (&source, 60, seconds), 130);
   }
+}
+
+/* Uncorrected, an hour of this drift comes to 720 ms. */
+static void
+test_hours_of_drift_and_bursts_stay_bounded (void)
+{
+  assert_outlasts_drift_and_bursts (0, g_test_slow () ? DAY : HOUR);
+}
+
+static void
+test_large_counts_change_nothing (void)
+{
+  /* The last is ten years at 48 kHz. */
+  static const gint64 counts[] = { G_MAXINT32, G_MAXUINT32, (gint64) 3650 * 24 * HOUR * 48000 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (counts); i++)
+    assert_outlasts_drift_and_bursts (counts[i] - (gint64) 150 * RATE, 300);
 }
 
 static void
@@ -256,6 +277,7 @@ main (int argc, char **argv)
       "/audio/track/drift-alone-never-breaks-the-sound", test_drift_alone_never_breaks_the_sound);
   g_test_add_func ("/audio/track/hours-of-drift-and-bursts-stay-bounded",
       test_hours_of_drift_and_bursts_stay_bounded);
+  g_test_add_func ("/audio/track/large-counts-change-nothing", test_large_counts_change_nothing);
   g_test_add_func (
       "/audio/track/timestamp-jitter-is-not-heard", test_timestamp_jitter_is_not_heard);
   g_test_add_func (
