@@ -151,6 +151,124 @@ test_sequence_skips_empty_seats_without_drifting (void)
   g_assert_cmpuint (qm_sequence_advance (&sequence, &roster, 9999, 100), ==, QM_NO_SEAT);
 }
 
+/* With holes among its seats, and perhaps members who wait. */
+static QmRoster
+random_roster (guint n_seats)
+{
+  guint n_members = g_test_rand_int_range (0, n_seats + 3);
+  QmRoster roster = roster_of (n_members);
+
+  qm_roster_set_seats (&roster, n_seats);
+  for (guint i = g_test_rand_int_range (0, n_members + 1); i > 0; i--)
+    qm_roster_leave (&roster, g_test_rand_int_range (0, n_members));
+  return roster;
+}
+
+/* The seats that the layout owes, in the order in which they are read. */
+static guint
+list_owed (QmLayout layout, const QmRoster *roster, guint featured, guint *seats)
+{
+  guint n_seats = 0, first = layout >= QM_LAYOUT_SPEAKER ? featured : QM_NO_SEAT;
+
+  if (qm_roster_occupant (roster, first))
+    seats[n_seats++] = first;
+  for (guint seat = 1; layout < QM_LAYOUT_SOLO && seat <= roster->n_seats; seat++) {
+    if (seat != first && qm_roster_occupant (roster, seat))
+      seats[n_seats++] = seat;
+  }
+  return n_seats;
+}
+
+static void
+assert_partition (const QmTile *tiles, guint n_tiles, const QmShape *screen)
+{
+  gint area = 0;
+
+  g_assert_cmpuint (n_tiles, <=, QM_LAYOUT_MAX_TILES);
+  for (guint i = 0; i < n_tiles; i++) {
+    const QmRect *a = &tiles[i].rect;
+
+    assert_even_within (a, screen->width, screen->height);
+    g_assert_true (a->width >= 0 && a->height >= 0);
+    area += a->width * a->height;
+    for (guint j = 0; j < i; j++) {
+      const QmRect *b = &tiles[j].rect;
+
+      g_assert_true (MAX (a->x, b->x) >= MIN (a->x + a->width, b->x + b->width) ||
+          MAX (a->y, b->y) >= MIN (a->y + a->height, b->y + b->height));
+    }
+  }
+  g_assert_cmpint (area, ==, screen->width * screen->height);
+}
+
+/* Each edge is rounded down to even, so two sizes that should be equal differ by less than 4. */
+static void
+assert_alike_and_in_order (const QmRect *before, const QmRect *after)
+{
+  g_assert_true (after->y > before->y || (after->y == before->y && after->x > before->x));
+  g_assert_cmpint (ABS (after->width - before->width), <, 4);
+  g_assert_cmpint (ABS (after->height - before->height), <, 4);
+}
+
+static void
+assert_shows (QmLayout layout, const QmRoster *roster, guint featured, const QmShape *screen)
+{
+  QmTile tiles[QM_LAYOUT_MAX_TILES];
+  guint owed[QM_ROSTER_MAX_SEATS] = { 0 }, n_owed = list_owed (layout, roster, featured, owed);
+  guint n_tiles = qm_layout_arrange (layout, roster, featured, screen, tiles), n_shown = 0;
+  const QmRect *before = NULL;
+
+  assert_partition (tiles, n_tiles, screen);
+  for (const QmTile *tile = tiles; tile < tiles + n_tiles; tile++) {
+    const QmRect *rect = &tile->rect;
+
+    if (tile->seat == QM_NO_SEAT)
+      continue;
+    g_assert_cmpuint (n_shown, <, n_owed);
+    g_assert_cmpuint (tile->seat, ==, owed[n_shown++]);
+    g_assert_true (rect->width > 0 && rect->height > 0);
+    if (layout == QM_LAYOUT_QUAD)
+      g_assert_cmpuint (tile->seat, ==, 1 + (rect->x > 0) + 2 * (rect->y > 0));
+    if (before)
+      assert_alike_and_in_order (before, rect);
+    if (layout == QM_LAYOUT_SPEAKER && n_shown == 1)
+      g_assert_true (rect->width == screen->width && rect->height > screen->height * 3 / 4 - 2);
+    else
+      before = rect;
+  }
+  g_assert_cmpuint (n_shown, ==, n_owed);
+}
+
+static void
+test_random_meetings_are_shown_in_seat_order (void)
+{
+  for (guint i = 0; i < 20000; i++) {
+    QmLayout layout = g_test_rand_int_range (QM_LAYOUT_QUAD, QM_LAYOUT_SEQUENCE + 1);
+    QmRoster roster = random_roster (qm_layout_n_seats (layout));
+    gint limit = i % 2 ? 64 : QM_PICTURE_MAX_SIZE + 1;
+    QmShape screen = { g_test_rand_int_range (16, limit), g_test_rand_int_range (16, limit),
+      g_test_rand_double_range (0.5, 2) };
+
+    assert_shows (layout, &roster, g_test_rand_int_range (0, QM_ROSTER_MAX_SEATS + 2), &screen);
+  }
+}
+
+static void
+test_a_sequence_gives_everyone_an_equal_turn (void)
+{
+  for (guint i = 0; i < 200; i++) {
+    QmRoster roster = random_roster (QM_ROSTER_MAX_SEATS);
+    guint seats[QM_ROSTER_MAX_SEATS], n_seats = list_owed (QM_LAYOUT_AUTO, &roster, 0, seats);
+    guint64 dwell = g_test_rand_int_range (40, 200), start = (guint64) g_test_rand_int () >> 1;
+    QmSequence sequence = { 0 };
+
+    for (guint64 since = 0; since < 40 * dwell; since += g_test_rand_int_range (1, 40)) {
+      g_assert_cmpuint (qm_sequence_advance (&sequence, &roster, start + since, dwell), ==,
+          n_seats ? seats[since / dwell % n_seats] : QM_NO_SEAT);
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -162,5 +280,9 @@ main (int argc, char **argv)
       "/layout/scaling-suits-the-readout-at-any-size", test_scaling_suits_the_readout_at_any_size);
   g_test_add_func ("/layout/sequence-skips-empty-seats-without-drifting",
       test_sequence_skips_empty_seats_without_drifting);
+  g_test_add_func ("/layout/random-meetings-are-shown-in-seat-order",
+      test_random_meetings_are_shown_in_seat_order);
+  g_test_add_func ("/layout/a-sequence-gives-everyone-an-equal-turn",
+      test_a_sequence_gives_everyone_an_equal_turn);
   return g_test_run ();
 }

@@ -1,6 +1,7 @@
 /* The keypad and the meeting's rules, seen through the events that they give. */
 
 #include "mixer/meeting/meeting.h"
+#include "tests/unit/meeting/model.h"
 
 typedef struct {
   QmMeeting *meeting;
@@ -275,5 +276,6 @@ main (int argc, char **argv)
   ADD ("lock-lasts-until-the-end", test_lock_lasts_until_the_end);
   ADD ("moves-are-announced", test_moves_are_announced);
   ADD ("bad-commands-say-why", test_bad_commands_say_why);
+  g_test_add_func ("/rules/random-use-follows-the-model", test_random_use_follows_the_model);
   return g_test_run ();
 }
