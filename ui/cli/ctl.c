@@ -15,13 +15,21 @@
 #define USAGE_WIDTH 26
 
 static gchar *
+placeholder_of (const QmKey *key)
+{
+  if (key->type != QM_KEY_BOOLEAN)
+    return g_ascii_strup (key->name, -1);
+  return g_str_equal (key->name, "on") ? g_strdup ("on|off")
+                                       : g_strconcat (key->name, "=yes|no", NULL);
+}
+
+static gchar *
 usage_of (const QmRoomCommand *command)
 {
   GString *usage = g_string_new (command->name);
 
   for (const QmKey *key = command->arguments; key && key->name; key++) {
-    g_autofree gchar *word =
-        key->type == QM_KEY_BOOLEAN ? g_strdup ("on|off") : g_ascii_strup (key->name, -1);
+    g_autofree gchar *word = placeholder_of (key);
 
     g_string_append_printf (usage, key->required ? " %s" : " [%s]", word);
   }

@@ -84,6 +84,8 @@ test_usage_mistakes_need_no_room (Desk *desk)
   assert_said (desk, "Quote a name that has spaces");
   desk_run (desk, 2, "ctl volume A 99");
   assert_said (desk, "from -60 to 12");
+  desk_run (desk, 2, "ctl capture A 50 maybe");
+  assert_said (desk, "[mute=yes|no]");
   desk_run (desk, 1, "ctl status");
   assert_said (desk, "no such room is running");
 
