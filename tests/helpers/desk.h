@@ -64,3 +64,11 @@ TestSound *desk_sound (Desk *desk, const gchar *name);
 
 #define assert_seat(frame, seat, color)                                                            \
   assert_color_near (test_frame_quadrant (frame, seat), color, 24)
+
+#define assert_holds(text, part)                                                                   \
+  G_STMT_START                                                                                     \
+  {                                                                                                \
+    if (!strstr (text, part))                                                                      \
+      g_assert_cmpstr (text, ==, part);                                                            \
+  }                                                                                                \
+  G_STMT_END

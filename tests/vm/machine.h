@@ -43,11 +43,3 @@ void machine_await_cards (void);
 void machine_dial (Desk *desk, const gchar *card, const gchar *keys);
 /* Both cards' microphones get a tone at once. Each speaker must play the other's alone. */
 void machine_assert_conversation (Desk *desk);
-
-#define assert_holds(text, part)                                                                   \
-  G_STMT_START                                                                                     \
-  {                                                                                                \
-    if (!strstr (text, part))                                                                      \
-      g_assert_cmpstr (text, ==, part);                                                            \
-  }                                                                                                \
-  G_STMT_END

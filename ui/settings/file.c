@@ -112,6 +112,21 @@ qm_room_file_find (const QmRoomFile *file, const gchar *type, const gchar *name)
   return NULL;
 }
 
+gchar *
+qm_room_file_describe_unknown (const QmRoomFile *file, const gchar *type, const gchar *name)
+{
+  g_autoptr (GPtrArray) sections = qm_room_file_get_sections (file, type);
+  g_autofree const gchar **names = g_new0 (const gchar *, sections->len + 1);
+
+  for (guint i = 0; i < sections->len; i++)
+    names[i] = qm_settings_get_name (sections->pdata[i]);
+
+  const gchar *meant = qm_suggest (name, names);
+
+  return meant ? g_strdup_printf ("no %s \"%s\". Did you mean \"%s\"?", type, name, meant)
+               : g_strdup_printf ("no %s \"%s\"", type, name);
+}
+
 const QmSettings *
 qm_room_file_get_room (const QmRoomFile *file)
 {

@@ -40,6 +40,9 @@ GPtrArray *qm_room_file_get_sections (const QmRoomFile *file, const gchar *type)
 /* NULL if the file has no such section. @name is NULL for a type without names. */
 const QmSettings *qm_room_file_find (const QmRoomFile *file, const gchar *type, const gchar *name);
 
+/* For a @name that was not found. Such as: no screen "tb". Did you mean "tv"? */
+gchar *qm_room_file_describe_unknown (const QmRoomFile *file, const gchar *type, const gchar *name);
+
 /* [room], which has its fallbacks if the file leaves it out. */
 const QmSettings *qm_room_file_get_room (const QmRoomFile *file);
 

@@ -165,7 +165,8 @@ test_check_names_the_mistakes (Desk *desk)
   desk_write (desk, "room.ini",
       "[alarm]\nscreen=tv\non-alarm=./siren\n[station Hall]\nmotion=yes\nmotion-mask=1,2\n");
   desk_run (desk, 1, "check room.ini");
-  assert_said (desk, "room.ini:2: there is no [screen tv]");
+  assert_said (desk,
+      "room.ini:2: \"screen\" takes names with commas between, and there is no screen \"tv\"");
   assert_said (desk, "siren\" is not a program");
   assert_said (desk, "room.ini:5: \"motion\" needs a camera");
   assert_said (desk, "room.ini:6: ");

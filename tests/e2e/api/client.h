@@ -139,11 +139,3 @@ client_send_raw (Client *client, const gchar *request)
 
 #define assert_status(client, request, headers, status)                                            \
   g_assert_cmpuint (client_ask (client, request, headers), ==, status)
-
-#define assert_holds(text, part)                                                                   \
-  G_STMT_START                                                                                     \
-  {                                                                                                \
-    if (!strstr (text, part))                                                                      \
-      g_assert_cmpstr (text, ==, part);                                                            \
-  }                                                                                                \
-  G_STMT_END

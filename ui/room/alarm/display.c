@@ -31,9 +31,12 @@ qm_alarm_display_check (QmRoomFile *file, const QmSettings *alarm)
   g_auto (GStrv) names = list_screens (file, alarm);
 
   for (GStrv name = names; *name; name++) {
-    if (**name && !qm_room_file_find (file, "screen", *name))
+    if (**name && !qm_room_file_find (file, "screen", *name)) {
+      g_autofree gchar *problem = qm_room_file_describe_unknown (file, "screen", *name);
+
       qm_room_file_refuse (file, alarm, "screen",
-          "there is no [screen %s]. Name screens of this file, with commas between", *name);
+          "\"screen\" takes names with commas between, and there is %s", problem);
+    }
   }
 }
 

@@ -1,6 +1,5 @@
 /* The screens of the room file: their keys, their command, and whose keypad each obeys. */
 
-#include "ui/common/suggest.h"
 #include "ui/room/record/recorder.h"
 #include "ui/room/screens/errand.h"
 #include "ui/room/screens/screen.h"
@@ -49,22 +48,6 @@ owner_of (const QmSettings *settings)
   return station && *station ? station : NULL;
 }
 
-/* Such as: no screen "tb". Did you mean "tv"? */
-static gchar *
-describe_unknown (const QmRoomFile *file, const gchar *type, const gchar *name)
-{
-  g_autoptr (GPtrArray) sections = qm_room_file_get_sections (file, type);
-  g_autofree const gchar **names = g_new0 (const gchar *, sections->len + 1);
-
-  for (guint i = 0; i < sections->len; i++)
-    names[i] = qm_settings_get_name (sections->pdata[i]);
-
-  const gchar *meant = qm_suggest (name, names);
-
-  return meant ? g_strdup_printf ("no %s \"%s\". Did you mean \"%s\"?", type, name, meant)
-               : g_strdup_printf ("no %s \"%s\"", type, name);
-}
-
 static void
 check_output (QmRoomFile *file, const QmSettings *settings)
 {
@@ -91,7 +74,7 @@ static void
 check_station (QmRoomFile *file, const QmSettings *settings, const gchar *key, const gchar *name)
 {
   if (name && !qm_room_file_find (file, "station", name)) {
-    g_autofree gchar *problem = describe_unknown (file, "station", name);
+    g_autofree gchar *problem = qm_room_file_describe_unknown (file, "station", name);
 
     qm_room_file_refuse (file, settings, key, "%s", problem);
   }
@@ -194,7 +177,8 @@ set_view (gpointer data, const QmSettings *arguments, JsonObject *reply, GError 
   QmScreen *screen = find_screen (self, name);
 
   if (!screen) {
-    g_autofree gchar *problem = describe_unknown (qm_room_get_file (self->room), "screen", name);
+    g_autofree gchar *problem =
+        qm_room_file_describe_unknown (qm_room_get_file (self->room), "screen", name);
 
     return qm_room_refuse (error, QM_ROOM_ERROR_NOT_FOUND, "%s", problem);
   }
