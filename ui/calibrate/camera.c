@@ -6,6 +6,7 @@
 
 #include "ui/common/console.h"
 #include "ui/media/elements.h"
+#include "ui/room/stations/stations.h"
 
 #define POLL (100 * GST_MSECOND)
 #define PATIENCE_SECONDS 30
@@ -16,18 +17,6 @@
 struct _QmCamera {
   GstElement *pipeline, *source, *sink;
 };
-
-static void
-set_up_as_station (GstElement *source, const QmSettings *station)
-{
-  gint width, height;
-
-  qm_settings_get_size (station, "size", &width, &height);
-  g_object_set (source, "width", width, "height", height, "framerate",
-      qm_settings_get_integer (station, "rate"), 1, "input",
-      qm_settings_get_integer (station, "input"), "norm", qm_settings_get_text (station, "norm"),
-      NULL);
-}
 
 QmCamera *
 qm_camera_open (const gchar *location, const QmSettings *station, GError **error)
@@ -46,7 +35,7 @@ qm_camera_open (const gchar *location, const QmSettings *station, GError **error
   camera->sink = gst_bin_get_by_name (GST_BIN (pipeline), "sink");
   g_object_set (camera->source, "location", location, NULL);
   if (station)
-    set_up_as_station (camera->source, station);
+    qm_stations_set_up_camera (camera->source, station);
   /* A failure is on the bus, where filming finds it. */
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
   return camera;
