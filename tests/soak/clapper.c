@@ -60,13 +60,14 @@ find_beeps (Desk *desk, const gchar *input, gint frequency)
   TestSound sound = { SOUND_RATE, g_bytes_get_size (samples) / sizeof (gfloat),
     (gfloat *) g_bytes_get_data (samples, NULL) };
   gsize length = sound.length * 1000 / SOUND_RATE;
-  g_autoptr (GByteArray) is_on = g_byte_array_new_take (g_malloc0 (length + 1), length);
+  g_autoptr (GArray) is_on = g_array_set_size (g_array_new (FALSE, TRUE, 1), length);
 
   for (gsize i = WINDOW; i + WINDOW < length; i++) {
-    is_on->data[i] = test_sound_tone (&sound, (i - WINDOW / 2.0) / 1000, (i + WINDOW / 2.0) / 1000,
-                         frequency) > CLAPPER_LEVEL / 2;
+    g_array_index (is_on, guint8, i) =
+        test_sound_tone (&sound, (i - WINDOW / 2.0) / 1000, (i + WINDOW / 2.0) / 1000, frequency) >
+        CLAPPER_LEVEL / 2;
   }
-  return find_onsets (is_on->data, length);
+  return find_onsets ((const guint8 *) is_on->data, length);
 }
 
 static gint
