@@ -47,6 +47,13 @@ static const gchar raw_microphone[] =
     "const raw = {echoCancellation: false, noiseSuppression: false, autoGainControl: false};"
     "devices.getUserMedia = (asked) => open({...asked, audio: asked.audio && raw});";
 
+/* For the statistics of the page's connection. */
+static const gchar video_statistics[] =
+    "const Peer = RTCPeerConnection;"
+    "window.RTCPeerConnection = function (setup) { return window.peer = new Peer(setup); };"
+    "window.videoStatistics = async (type) => [...(await peer.getStats()).values()].find("
+    "    (entry) => entry.type === type && entry.kind === 'video');";
+
 static void
 assert_sees (Browser *guest, guint32 first, guint32 second, guint32 third, guint32 fourth)
 {
@@ -105,8 +112,8 @@ static void
 open_join_page (Browser *guest)
 {
   browser_send (guest, "Page.enable", "{}");
-  browser_send (
-      guest, "Page.addScriptToEvaluateOnNewDocument", "{\"source\":\"{%s}\"}", raw_microphone);
+  browser_send (guest, "Page.addScriptToEvaluateOnNewDocument", "{\"source\":\"{%s%s}\"}",
+      raw_microphone, video_statistics);
   browser_open (guest, SITE "/join");
 }
 
@@ -158,6 +165,16 @@ assert_wrong_code_gets_nothing (Desk *desk, Browser *guest)
 }
 
 static void
+lose_packets (Browser *guest, guint per_cent)
+{
+  browser_send (guest, "Network.enable", "{}");
+  browser_send (guest, "Network.emulateNetworkConditions",
+      "{\"offline\":false,\"latency\":1,\"downloadThroughput\":-1,\"uploadThroughput\":-1,"
+      "\"packetLoss\":%u}",
+      per_cent);
+}
+
+static void
 test_everyone_meets (Desk *desk)
 {
   g_subprocess_launcher_setenv (desk->launcher, "STATE_DIRECTORY", desk->folder, TRUE);
@@ -170,6 +187,8 @@ test_everyone_meets (Desk *desk)
   g_autoptr (Browser) ann = browser_new (desk, &(BrowserSetup){ LIME, ANN_TONE });
   g_autoptr (Browser) bob = browser_new (desk, &(BrowserSetup){ BLUE, BOB_TONE });
 
+  /* Chromium can only spoil the connections that it makes after this. */
+  lose_packets (bob, 0);
   open_join_page (ann);
   open_join_page (bob);
   assert_wrong_code_gets_nothing (desk, ann);
@@ -214,6 +233,11 @@ test_everyone_meets (Desk *desk)
   assert_hears_all_but (bob, BOB_TONE, 0);
   assert_hears_all_but (ann, ANN_TONE, 0);
   assert_sees (ann, RED, BLACK, BLUE, BLACK);
+
+  g_test_message ("The room sends lost video again, and asks for none");
+  lose_packets (bob, 10);
+  browser_await (bob, "videoStatistics('inbound-rtp').then((s) => s.retransmittedPacketsReceived)");
+  browser_await (bob, "videoStatistics('outbound-rtp').then((s) => s.nackCount === 0)");
 
   g_assert_cmpstr (browser_get_errors (ann), ==, "");
   g_assert_cmpstr (browser_get_errors (bob), ==, "");

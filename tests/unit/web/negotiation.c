@@ -4,6 +4,7 @@
 #include "ui/room/events.h"
 #include "ui/web/rtc/ice.h"
 #include "ui/web/rtc/offer.h"
+#include "ui/web/rtc/resend.h"
 
 #define FINGERPRINT "00:01:02:03:04:05:06:07:08:09:0A:0B:0C:0D:0E:0F:10:11:12:13"
 #define OFFER                                                                                      \
@@ -37,6 +38,70 @@ test_viewer_cannot_send (void)
 
   g_assert_nonnull (strstr (text, "a=recvonly"));
   g_assert_null (strstr (text, "a=sendrecv"));
+}
+
+static gboolean
+offer_holds (const gchar *sdp, const gchar *part)
+{
+  g_autoptr (QmOffer) offer = qm_offer_read (sdp, TRUE);
+  g_autofree gchar *text = gst_sdp_message_as_text (offer->sdp);
+
+  return strstr (text, part) != NULL;
+}
+
+static void
+test_guest_need_not_send (void)
+{
+  g_assert_false (offer_holds (OFFER, "a=recvonly"));
+  g_assert_true (offer_holds (OFFER "a=recvonly\r\n", "a=recvonly"));
+}
+
+static void
+test_resending_is_kept_if_offered (void)
+{
+  g_assert_true (offer_holds (OFFER "a=fmtp:127 apt=126\r\na=fmtp:124 apt=120\r\n", " 120 124\r"));
+  g_assert_true (offer_holds (OFFER "a=fmtp:124 apt=120;rtx-time=3000\r\n", "124 rtx/90000"));
+  g_assert_false (offer_holds (OFFER "a=fmtp:127 apt=126\r\n", "rtx"));
+  g_assert_false (offer_holds (OFFER "a=fmtp:109 apt=120\r\n", "rtx"));
+}
+
+/* How many of a flood of requests reach @sender. */
+static guint
+count_requests (GstElement *sender)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (sender, "src");
+  guint before, after;
+
+  g_object_get (sender, "num-rtx-requests", &before, NULL);
+  for (guint i = 0; i < 2 * QM_RESEND_BURST; i++) {
+    gst_pad_send_event (pad,
+        gst_event_new_custom (GST_EVENT_CUSTOM_UPSTREAM,
+            gst_structure_from_string (
+                "GstRTPRetransmissionRequest,seqnum=(uint)1,ssrc=(uint)1", NULL)));
+  }
+  g_object_get (sender, "num-rtx-requests", &after, NULL);
+  return after - before;
+}
+
+static void
+test_resending_is_bounded (void)
+{
+  static const guint8 packet[] = { 0x80, 96, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1 };
+  g_autoptr (GstElement) sender = gst_object_ref_sink (
+      gst_parse_launch ("rtprtxsend payload-type-map=\"map,96=(uint)97\"", NULL));
+  g_autoptr (GstPad) sink = gst_element_get_static_pad (sender, "sink");
+  GstSegment segment;
+
+  qm_resend_limit (sender);
+  gst_element_set_state (sender, GST_STATE_PLAYING);
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  gst_pad_send_event (sink, gst_event_new_stream_start ("test"));
+  gst_pad_send_event (sink, gst_event_new_segment (&segment));
+  gst_pad_chain (sink, gst_buffer_new_memdup (packet, sizeof packet));
+  g_assert_cmpuint (count_requests (sender), ==, QM_RESEND_BURST);
+  gst_pad_chain (sink, gst_buffer_new_memdup (packet, sizeof packet));
+  g_assert_cmpuint (count_requests (sender), ==, 1);
+  gst_element_set_state (sender, GST_STATE_NULL);
 }
 
 static void
@@ -111,6 +176,9 @@ main (int argc, char **argv)
   test_init (&argc, &argv);
   g_test_add_func ("/negotiation/offer-is-rebuilt", test_offer_is_rebuilt);
   g_test_add_func ("/negotiation/viewer-cannot-send", test_viewer_cannot_send);
+  g_test_add_func ("/negotiation/guest-need-not-send", test_guest_need_not_send);
+  g_test_add_func ("/negotiation/resending-is-kept-if-offered", test_resending_is_kept_if_offered);
+  g_test_add_func ("/negotiation/resending-is-bounded", test_resending_is_bounded);
   g_test_add_func ("/negotiation/bad-offers-are-refused", test_bad_offers_are_refused);
   g_test_add_func ("/negotiation/candidates", test_candidates);
   g_test_add_func ("/negotiation/servers", test_servers);

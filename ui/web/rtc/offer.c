@@ -42,28 +42,53 @@ describe_transport (const gchar *text)
       user, password, fingerprint);
 }
 
-/* Returns the payload type, or 0 if @section does not offer the track. */
+/* 0 if @section has no such line. */
 static guint
-append_track (
-    GString *sdp, QmTrack track, const gchar *section, const gchar *transport, gboolean may_send)
+find_type (const gchar *section, const gchar *attribute, const gchar *value)
 {
-  g_autofree gchar *pattern = g_strconcat ("rtpmap:" PAYLOAD_TYPE " ", tracks[track].codec, NULL);
+  g_autofree gchar *pattern = g_strconcat (attribute, ":" PAYLOAD_TYPE " ", value, NULL);
   g_autofree gchar *type = find (section, pattern);
+
+  return type ? strtoul (type, NULL, 10) : 0;
+}
+
+/* The payload type in which lost video is sent again (RFC 4588), or 0. */
+static guint
+find_resend_type (const gchar *section, const QmOffer *offer)
+{
+  const guint *taken = offer->payload_types;
+  g_autofree gchar *original = g_strdup_printf ("apt=%u(;.*)?", taken[QM_TRACK_VIDEO]);
+  guint type = find_type (section, "fmtp", original);
+
+  return type == taken[QM_TRACK_AUDIO] || type == taken[QM_TRACK_VIDEO] ? 0 : type;
+}
+
+static void
+append_track (GString *sdp, const QmOffer *offer, QmTrack track, const gchar *section,
+    const gchar *transport, gboolean may_send)
+{
+  guint type = offer->payload_types[track];
+  guint resend_type = track == QM_TRACK_VIDEO ? find_resend_type (section, offer) : 0;
   g_autofree gchar *ssrc = find (section, "ssrc:(" SSRC ") .*");
+  g_autofree gchar *only_receives = find (section, "(recvonly)");
+  gboolean sends = may_send && !only_receives;
 
-  if (!type || !g_str_has_prefix (section, tracks[track].media))
-    return 0;
-
-  g_string_append_printf (sdp, "m=%s 9 UDP/TLS/RTP/SAVPF %s\r\n%sa=%s\r\n", tracks[track].media,
-      type, transport, may_send ? "sendrecv" : "recvonly");
-  g_string_append_printf (sdp, "a=rtpmap:%s %s\r\n", type, tracks[track].codec);
+  g_string_append_printf (sdp, "m=%s 9 UDP/TLS/RTP/SAVPF %u", tracks[track].media, type);
+  if (resend_type)
+    g_string_append_printf (sdp, " %u", resend_type);
+  g_string_append_printf (sdp, "\r\n%sa=%s\r\n", transport, sends ? "sendrecv" : "recvonly");
+  g_string_append_printf (sdp, "a=rtpmap:%u %s\r\n", type, tracks[track].codec);
   if (track == QM_TRACK_AUDIO)
-    g_string_append_printf (sdp, "a=fmtp:%s useinbandfec=1\r\n", type);
+    g_string_append_printf (sdp, "a=fmtp:%u useinbandfec=1\r\n", type);
   else
-    g_string_append_printf (sdp, "a=rtcp-fb:%s nack pli\r\na=rtcp-fb:%s ccm fir\r\n", type, type);
-  if (may_send && ssrc)
+    g_string_append_printf (sdp, "a=rtcp-fb:%u nack pli\r\na=rtcp-fb:%u ccm fir\r\n", type, type);
+  if (resend_type) {
+    g_string_append_printf (sdp,
+        "a=rtcp-fb:%u nack\r\na=rtpmap:%u rtx/90000\r\na=fmtp:%u apt=%u\r\n", type, resend_type,
+        resend_type, type);
+  }
+  if (sends && ssrc)
     g_string_append_printf (sdp, "a=ssrc:%s cname:browser\r\n", ssrc);
-  return strtoul (type, NULL, 10);
 }
 
 QmOffer *
@@ -75,7 +100,7 @@ qm_offer_read (const gchar *text, gboolean may_send)
   g_autoptr (GString) head =
       g_string_new ("v=0\r\no=- 1 1 IN IP4 0.0.0.0\r\ns=-\r\nt=0 0\r\na=group:BUNDLE");
   g_autofree gchar *last_id = NULL;
-  QmOffer offer;
+  QmOffer offer = { NULL };
 
   if (!transport || g_strv_length (sections) != QM_N_TRACKS + 1)
     return NULL;
@@ -84,9 +109,11 @@ qm_offer_read (const gchar *text, gboolean may_send)
     g_autofree gchar *section = g_strconcat (sections[track + 1], "\n", NULL);
     g_autofree gchar *id = find (section, "mid:([A-Za-z0-9_-]{1,16})");
 
-    offer.payload_types[track] = append_track (sdp, track, section, transport, may_send);
-    if (!offer.payload_types[track] || !id || g_strcmp0 (id, last_id) == 0)
+    offer.payload_types[track] = find_type (section, "rtpmap", tracks[track].codec);
+    if (!offer.payload_types[track] || !g_str_has_prefix (section, tracks[track].media) || !id ||
+        g_strcmp0 (id, last_id) == 0)
       return NULL;
+    append_track (sdp, &offer, track, section, transport, may_send);
     g_string_append_printf (sdp, "a=mid:%s\r\n", id);
     g_string_append_printf (head, " %s", id);
     g_free (last_id);

@@ -12,6 +12,7 @@
 #include "ui/media/tap.h"
 #include "ui/web/rtc/ice.h"
 #include "ui/web/rtc/repeater.h"
+#include "ui/web/rtc/resend.h"
 
 /* How long a missing packet is waited for. Those that come in order do not wait. */
 #define JITTER_MS 60
@@ -126,17 +127,6 @@ link_received (GstElement *webrtc, GstPad *pad, gpointer unused)
   gst_pad_link_full (pad, sink, GST_PAD_LINK_CHECK_NOTHING);
 }
 
-/* What the room has made is due at once: webrtcbin would hold it for the branch's whole latency. */
-static void
-stop_waiting (const GValue *item, gpointer unused)
-{
-  GstElement *child = g_value_get_object (item);
-  GstElementFactory *factory = gst_element_get_factory (child);
-
-  if (factory && g_str_equal (GST_OBJECT_NAME (factory), "clocksync"))
-    g_object_set (child, "sync", FALSE, NULL);
-}
-
 /* The depayloader would collect a frame that never ends. */
 static GstPadProbeReturn
 count_packet (GstPad *pad, GstPadProbeInfo *info, gpointer data)
@@ -205,6 +195,20 @@ take_answer (QmPeer *self, const GstStructure *reply)
 }
 
 static void
+tune_sender (const GValue *item, gpointer unused)
+{
+  GstElement *child = g_value_get_object (item);
+  GstElementFactory *factory = gst_element_get_factory (child);
+  const gchar *kind = factory ? GST_OBJECT_NAME (factory) : "";
+
+  /* What the room has made is due at once: webrtcbin would hold it for the branch's latency. */
+  if (g_str_equal (kind, "clocksync"))
+    g_object_set (child, "sync", FALSE, NULL);
+  else if (g_str_equal (kind, "rtprtxsend"))
+    qm_resend_limit (child);
+}
+
+static void
 start_sending (QmPeer *self)
 {
   g_autoptr (GstIterator) children = gst_bin_iterate_recurse (GST_BIN (self->webrtc));
@@ -212,7 +216,7 @@ start_sending (QmPeer *self)
       gst_element_get_static_pad (get_part (self, QM_TRACK_VIDEO, "source"), "src");
 
   self->has_connected = TRUE;
-  while (gst_iterator_foreach (children, stop_waiting, NULL) == GST_ITERATOR_RESYNC)
+  while (gst_iterator_foreach (children, tune_sender, NULL) == GST_ITERATOR_RESYNC)
     gst_iterator_resync (children);
   for (QmTrack track = 0; track < QM_N_TRACKS; track++)
     g_object_set (get_part (self, track, "valve"), "drop", FALSE, NULL);
@@ -288,6 +292,7 @@ prepare_sender (QmPeer *self, QmTrack track, gboolean receives)
 
   g_object_get (pad, "transceiver", &transceiver, NULL);
   gst_util_set_object_arg (G_OBJECT (transceiver), "direction", receives ? "sendrecv" : "sendonly");
+  g_object_set (transceiver, "do-nack", track == QM_TRACK_VIDEO, NULL);
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, post_caps,
       gst_object_ref (get_bus (self)), gst_object_unref);
   self->taps[track] = qm_tap_new (get_part (self, track, "source"), BACKLOG);
@@ -344,6 +349,7 @@ qm_peer_new (const QmOffer *offer, gboolean receives, const QmSettings *web, QmC
   qm_ice_configure (self->webrtc, web);
   g_object_set (qm_branch_get_child (self->branch, "rtpbin"), "do-lost", TRUE, "max-streams",
       MAX_SOURCES, NULL);
+  qm_resend_never_ask (qm_branch_get_child (self->branch, "rtpbin"));
   follow (self, "on-ice-candidate", G_CALLBACK (post_candidate));
   follow (self, "notify::connection-state", G_CALLBACK (post_state));
   for (QmTrack track = 0; track < QM_N_TRACKS; track++)
