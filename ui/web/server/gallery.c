@@ -13,6 +13,9 @@ typedef struct {
   gchar *folder, *name, *paper;
   gint side;
   GBytes *upload;
+  gchar *added; /* the name that the upload got */
+  QmRoom *room; /* until the site is gone */
+  GCancellable *gone;
 } Wish;
 
 static QmLane lane = { "stills" };
@@ -90,10 +93,25 @@ qm_gallery_serve_still (const QmRequest *request)
 }
 
 static void
-wish_free (gpointer data)
+announce_added (const Wish *wish)
+{
+  g_autofree gchar *path = g_build_filename (wish->folder, wish->added, NULL);
+  g_autofree gchar *file = g_filename_display_name (path);
+
+  qm_room_announce (wish->room,
+      gst_structure_new (
+          "saved", "name", G_TYPE_STRING, wish->added, "file", G_TYPE_STRING, file, NULL));
+}
+
+static void
+wish_end (gpointer data)
 {
   Wish *wish = data;
 
+  if (wish->added && !g_cancellable_is_cancelled (wish->gone))
+    announce_added (wish);
+  g_object_unref (wish->gone);
+  g_free (wish->added);
   g_clear_pointer (&wish->upload, g_bytes_unref);
   g_free (wish->folder);
   g_free (wish->name);
@@ -107,13 +125,15 @@ grant (const QmRequest *request, const gchar *type, QmLaneFunc make, Wish wish)
 {
   wish.folder = g_strdup (find_folder (request));
   wish.name = g_strdup (request->name);
+  wish.room = request->site->room;
+  wish.gone = g_object_ref (request->site->gone);
 
   Wish *kept = g_memdup2 (&wish, sizeof wish);
 
   if (wish.folder)
-    qm_lane_answer (&lane, request->message, type, make, kept, wish_free);
+    qm_lane_answer (&lane, request->message, type, make, kept, wish_end);
   else
-    wish_free (kept);
+    wish_end (kept);
 }
 
 static GBytes *
@@ -154,12 +174,12 @@ qm_gallery_serve_still_page (const QmRequest *request)
 static GBytes *
 add (gpointer data, GError **error)
 {
-  const Wish *wish = data;
-  g_autofree gchar *name = qm_album_add (wish->folder, wish->name, wish->upload, error);
+  Wish *wish = data;
   g_autoptr (JsonObject) reply = json_object_new ();
 
-  json_object_set_string_member (reply, "name", name);
-  return name ? qm_json_to_bytes (reply) : NULL;
+  wish->added = qm_album_add (wish->folder, wish->name, wish->upload, error);
+  json_object_set_string_member (reply, "name", wish->added);
+  return wish->added ? qm_json_to_bytes (reply) : NULL;
 }
 
 void

@@ -17,6 +17,7 @@ typedef struct {
 /* Runs in the lane's thread, and gives the body of the answer. */
 typedef GBytes *(*QmLaneFunc) (gpointer data, GError **error);
 
-/* Answers with what @make gives, or with its error. Takes @data. @type must be a constant. */
+/* Answers with what @make gives, or with its error. Takes @data, and destroys it on the main
+ * thread. @type must be a constant. */
 void qm_lane_answer (QmLane *lane, SoupServerMessage *message, const gchar *type, QmLaneFunc make,
     gpointer data, GDestroyNotify destroy);

@@ -16,6 +16,7 @@ typedef struct {
   QmRoom *room;
   QmSettings *settings; /* NULL while nothing is served */
   gchar *origin;        /* likewise */
+  GCancellable *gone;   /* cancelled when the site is, for work that may outlast it */
   QmAccess *access;
   QmEventStream *events;
   QmStills *stills;

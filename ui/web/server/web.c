@@ -139,6 +139,7 @@ start (QmRoom *room)
   self->server = soup_server_new (NULL, NULL);
   self->listener = qm_listener_new (self->server);
   self->site.room = room;
+  self->site.gone = g_cancellable_new ();
   self->site.access = qm_access_new (room, self->listener);
   self->site.events = qm_event_stream_new (room);
   self->site.stills = qm_stills_new (room);
@@ -153,6 +154,8 @@ stop (gpointer data)
   Web *self = data;
 
   stop_serving (self);
+  g_cancellable_cancel (self->site.gone);
+  g_object_unref (self->site.gone);
   qm_stills_free (self->site.stills);
   qm_metrics_free (self->site.metrics);
   qm_event_stream_free (self->site.events);
