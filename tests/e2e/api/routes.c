@@ -271,6 +271,7 @@ check_stills (Desk *desk, Client *client)
       ;
   }
   g_assert_cmpstr (client->text, ==, "{\"name\":\"b c-3.raw\"}");
+  room_await (desk, "{'event':'saved','name':'b c-3.raw'}");
   assert_status (client, "GET /api/v1/stills/b%20c.raw", BEARER, 200);
   g_assert_true (g_str_equal (client->text, strrchr (upload, ' ') + 1));
   assert_status (client, "POST /api/v1/stills/d.html <script>", BEARER, 400);
@@ -299,6 +300,19 @@ test_pictures_and_nothing_else (Desk *desk)
   room_stop (desk);
 }
 
+static void
+test_a_command_that_cannot_write_is_a_conflict (Desk *desk)
+{
+  g_autoptr (Client) client = client_new (desk);
+
+  desk_write (desk, "plain", "");
+  room_start (desk, "[room]\nrecordings=plain/films\n" ROOM, client->port);
+  assert_status (client, "POST /api/v1/join {'station':'Ann'}", BEARER, 200);
+  assert_status (client, "POST /api/v1/record", BEARER, 409);
+  assert_holds (client->text, "plain/films");
+  room_stop (desk);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -308,5 +322,7 @@ main (int argc, char **argv)
   desk_add_test ("/routes/a-still-shows-the-view", test_a_still_shows_the_view);
   desk_add_test ("/routes/recordings-and-nothing-else", test_recordings_and_nothing_else);
   desk_add_test ("/routes/pictures-and-nothing-else", test_pictures_and_nothing_else);
+  desk_add_test ("/routes/a-command-that-cannot-write-is-a-conflict",
+      test_a_command_that_cannot_write_is_a_conflict);
   return g_test_run ();
 }

@@ -20,7 +20,8 @@ struct _QmListener {
   guint sweeper;
 };
 
-/* Counted references: the listener's, the peer address's, and one while it is being opened. */
+/* Counted references: the listener's, the peer address's, its message's or WebSocket's, and one
+ * while it is being opened. */
 struct _QmConnection {
   QmListener *listener; /* only while not cut */
   GCancellable *cut;
@@ -46,8 +47,14 @@ connection_clear (gpointer data)
   g_free (self->login);
 }
 
-static void
-connection_unref (gpointer self)
+QmConnection *
+qm_connection_ref (QmConnection *self)
+{
+  return g_rc_box_acquire (self);
+}
+
+void
+qm_connection_unref (gpointer self)
 {
   g_rc_box_release_full (self, connection_clear);
 }
@@ -75,12 +82,6 @@ void
 qm_connection_renew (QmConnection *self)
 {
   self->deadline = g_get_monotonic_time () + QM_WEB_PATIENCE_SECONDS * G_TIME_SPAN_SECOND;
-}
-
-void
-qm_connection_keep (QmConnection *self)
-{
-  self->deadline = G_MAXINT64;
 }
 
 /* Whoever has the stream finds it ended, and closes it. */
@@ -122,7 +123,8 @@ hand_over (QmConnection *self)
   g_autoptr (GSocketAddress) peer = g_inet_socket_address_new (self->address, 0);
 
   /* The address is all that libsoup's messages tell of their connection. */
-  g_object_set_data_full (G_OBJECT (peer), CONNECTION, g_rc_box_acquire (self), connection_unref);
+  g_object_set_data_full (
+      G_OBJECT (peer), CONNECTION, g_rc_box_acquire (self), qm_connection_unref);
   soup_server_accept_iostream (self->listener->server, stream, local, peer, NULL);
 }
 
@@ -133,7 +135,7 @@ on_request_started (SoupServer *server, SoupServerMessage *message, gpointer dat
       g_object_get_data (G_OBJECT (soup_server_message_get_remote_address (message)), CONNECTION);
 
   g_object_set_data_full (
-      G_OBJECT (message), CONNECTION, g_rc_box_acquire (self), connection_unref);
+      G_OBJECT (message), CONNECTION, g_rc_box_acquire (self), qm_connection_unref);
   g_signal_connect_swapped (message, "wrote-body-data", G_CALLBACK (qm_connection_renew), self);
 }
 
@@ -147,7 +149,7 @@ on_handshake (GObject *tls, GAsyncResult *result, gpointer data)
     hand_over (self);
   else
     qm_connection_cut (self);
-  connection_unref (self);
+  qm_connection_unref (self);
 }
 
 static void
@@ -204,7 +206,7 @@ static void
 connection_drop (gpointer self)
 {
   qm_connection_cut (self);
-  connection_unref (self);
+  qm_connection_unref (self);
 }
 
 static void
@@ -275,7 +277,7 @@ on_incoming (GSocketService *service, GSocketConnection *stream, GObject *source
   g_autoptr (GSource) watch = g_socket_create_source (connection->socket, G_IO_IN, NULL);
 
   g_source_set_callback (
-      watch, G_SOURCE_FUNC (on_first_byte), g_rc_box_acquire (connection), connection_unref);
+      watch, G_SOURCE_FUNC (on_first_byte), g_rc_box_acquire (connection), qm_connection_unref);
   g_source_attach (watch, NULL);
   return TRUE;
 }

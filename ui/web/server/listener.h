@@ -27,12 +27,13 @@ void qm_listener_dismiss (QmListener *self, const gchar *login);
 
 /* Lasts as long as @message. */
 QmConnection *qm_connection_of (SoupServerMessage *message);
+QmConnection *qm_connection_ref (QmConnection *self);
+void qm_connection_unref (gpointer self);
 GInetAddress *qm_connection_get_address (QmConnection *self);
 void qm_connection_set_login (QmConnection *self, const gchar *login);
 
-/* Starts its time afresh, or exempts it for good. */
+/* Starts its time afresh. */
 void qm_connection_renew (QmConnection *self);
-void qm_connection_keep (QmConnection *self);
 
 void qm_connection_cut (QmConnection *self);
 /* Answers and cuts, without waiting for the rest of the request. @reason needs no escaping. */

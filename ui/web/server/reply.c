@@ -80,21 +80,57 @@ qm_reply_error (SoupServerMessage *message, guint status, const gchar *format, .
   qm_reply_json (message, status, body);
 }
 
-static guint
-status_of_error (const GError *error)
+static const gchar *
+type_of_file (const gchar *name)
 {
-  if (error->domain == QM_SETTINGS_ERROR || error->domain == QM_STILL_ERROR)
-    return SOUP_STATUS_BAD_REQUEST;
-  if (error->domain == G_FILE_ERROR)
-    return SOUP_STATUS_INTERNAL_SERVER_ERROR;
-  return g_error_matches (error, QM_ROOM_ERROR, QM_ROOM_ERROR_NOT_FOUND) ? SOUP_STATUS_NOT_FOUND
-                                                                         : SOUP_STATUS_CONFLICT;
+  static const gchar *const types[][2] = {
+    { ".html", "text/html; charset=utf-8" },
+    { ".css", "text/css; charset=utf-8" },
+    { ".js", "text/javascript; charset=utf-8" },
+    { ".svg", "image/svg+xml" },
+    { ".png", "image/png" },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (types); i++) {
+    if (g_str_has_suffix (name, types[i][0]))
+      return types[i][1];
+  }
+  return "application/octet-stream";
+}
+
+void
+qm_reply_file (SoupServerMessage *message, guint status, const gchar *folder, const gchar *name)
+{
+  g_autofree gchar *path = g_strjoin ("/", "/quadmeet", folder, name, NULL);
+  g_autoptr (GBytes) file = g_resources_lookup_data (path, G_RESOURCE_LOOKUP_FLAGS_NONE, NULL);
+
+  if (file)
+    qm_reply_bytes (message, status, type_of_file (name), file);
+  else
+    qm_reply_error (message, SOUP_STATUS_NOT_FOUND, "no such file");
+}
+
+void
+qm_reply_refusal (SoupServerMessage *message, const GError *error)
+{
+  guint status = SOUP_STATUS_CONFLICT;
+
+  if (error->domain == QM_SETTINGS_ERROR)
+    status = SOUP_STATUS_BAD_REQUEST;
+  else if (g_error_matches (error, QM_ROOM_ERROR, QM_ROOM_ERROR_NOT_FOUND))
+    status = SOUP_STATUS_NOT_FOUND;
+  qm_reply_error (message, status, "%s", error->message);
 }
 
 void
 qm_reply_failure (SoupServerMessage *message, const GError *error)
 {
-  qm_reply_error (message, status_of_error (error), "%s", error->message);
+  if (error->domain == QM_STILL_ERROR)
+    qm_reply_error (message, SOUP_STATUS_BAD_REQUEST, "%s", error->message);
+  else if (error->domain == G_FILE_ERROR)
+    qm_reply_error (message, SOUP_STATUS_INTERNAL_SERVER_ERROR, "%s", error->message);
+  else
+    qm_reply_refusal (message, error);
 }
 
 static void

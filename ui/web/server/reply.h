@@ -16,7 +16,12 @@ void qm_reply_bytes (SoupServerMessage *message, guint status, const gchar *type
 void qm_reply_json (SoupServerMessage *message, guint status, JsonObject *body);
 void qm_reply_error (SoupServerMessage *message, guint status, const gchar *format, ...)
     G_GNUC_PRINTF (3, 4);
-/* With the status that suits the error's domain and code. */
+/* Answers with one of the pages' files. */
+void qm_reply_file (
+    SoupServerMessage *message, guint status, const gchar *folder, const gchar *name);
+/* For a command that has failed: 400, 404, or else 409. */
+void qm_reply_refusal (SoupServerMessage *message, const GError *error);
+/* For the routes of files, where a bad picture is also 400, and a failing disk 500. */
 void qm_reply_failure (SoupServerMessage *message, const GError *error);
 
 /* As a body. */

@@ -5,45 +5,14 @@
 #include "ui/room/door/door.h"
 #include "ui/room/views.h"
 #include "ui/still/page.h"
-#include "ui/web/rtc/rtc.h"
 #include "ui/web/server/gallery.h"
 #include "ui/web/server/openapi.h"
 #include "ui/web/server/recordings.h"
 #include "ui/web/server/reply.h"
+#include "ui/web/server/sockets.h"
 
 #define HTML "text/html"
 #define JSON "application/json"
-#define MAX_SOCKET_MESSAGE 65536
-
-static const gchar *
-type_of_file (const gchar *name)
-{
-  static const gchar *const types[][2] = {
-    { ".html", "text/html; charset=utf-8" },
-    { ".css", "text/css; charset=utf-8" },
-    { ".js", "text/javascript; charset=utf-8" },
-    { ".svg", "image/svg+xml" },
-    { ".png", "image/png" },
-  };
-
-  for (guint i = 0; i < G_N_ELEMENTS (types); i++) {
-    if (g_str_has_suffix (name, types[i][0]))
-      return types[i][1];
-  }
-  return "application/octet-stream";
-}
-
-void
-qm_reply_file (SoupServerMessage *message, guint status, const gchar *folder, const gchar *name)
-{
-  g_autofree gchar *path = g_strjoin ("/", "/quadmeet", folder, name, NULL);
-  g_autoptr (GBytes) file = g_resources_lookup_data (path, G_RESOURCE_LOOKUP_FLAGS_NONE, NULL);
-
-  if (file)
-    qm_reply_bytes (message, status, type_of_file (name), file);
-  else
-    qm_reply_error (message, SOUP_STATUS_NOT_FOUND, "no such file");
-}
 
 static void
 serve_console (const QmRequest *request)
@@ -192,63 +161,8 @@ run_command (const QmRequest *request)
     qm_reply_json (request->message, SOUP_STATUS_OK, reply);
     qm_event_stream_refresh (request->site->events);
   } else if (error) {
-    qm_reply_failure (request->message, error);
+    qm_reply_refusal (request->message, error);
   }
-}
-
-/* NULL if the server has stopped since the handshake. */
-static SoupWebsocketConnection *
-take_socket (SoupServerMessage *message, QmSite *site)
-{
-  g_autoptr (GIOStream) stream = soup_server_message_steal_connection (message);
-
-  if (!stream || !site->settings)
-    return NULL;
-
-  SoupWebsocketConnection *socket = soup_websocket_connection_new (stream,
-      soup_server_message_get_uri (message), SOUP_WEBSOCKET_CONNECTION_SERVER, NULL, NULL, NULL);
-
-  soup_websocket_connection_set_max_incoming_payload_size (socket, MAX_SOCKET_MESSAGE);
-  qm_connection_keep (qm_connection_of (message));
-  return socket;
-}
-
-static void
-admit_guest (SoupServerMessage *message, QmSite *site)
-{
-  g_autoptr (SoupWebsocketConnection) socket = take_socket (message, site);
-
-  if (socket)
-    qm_rtc_accept_guest (
-        site->room, socket, qm_connection_get_address (qm_connection_of (message)));
-}
-
-static void
-admit_viewer (SoupServerMessage *message, QmSite *site)
-{
-  g_autoptr (SoupWebsocketConnection) socket = take_socket (message, site);
-
-  if (socket)
-    qm_rtc_accept_viewer (site->room, socket);
-}
-
-static void
-upgrade (const QmRequest *request, GCallback admit)
-{
-  if (soup_websocket_server_process_handshake (request->message, NULL, NULL, NULL, NULL))
-    g_signal_connect (request->message, "wrote-informational", admit, request->site);
-}
-
-static void
-serve_guest_socket (const QmRequest *request)
-{
-  upgrade (request, G_CALLBACK (admit_guest));
-}
-
-static void
-serve_viewer_socket (const QmRequest *request)
-{
-  upgrade (request, G_CALLBACK (admit_viewer));
 }
 
 #define NAME "name", QM_KEY_TEXT, NULL, "the file's name", .required = TRUE
@@ -301,7 +215,7 @@ const QmRoute qm_routes[] = {
   { "POST", "/logout", log_out, QM_ROUTE_LOGIN, 204, NULL, "End the session" },
   { "GET", "/join", serve_join_page, QM_ROUTE_GUEST, 200, HTML, "The join page" },
   { "GET", "/join/info", serve_join_info, QM_ROUTE_GUEST, 200, JSON, "Whether a code is needed" },
-  { "GET", "/join/socket", serve_guest_socket, QM_ROUTE_GUEST, 101, NULL,
+  { "GET", "/join/socket", qm_sockets_serve_guest, QM_ROUTE_GUEST, 101, NULL,
       "The join page's WebSocket" },
   { "GET", "/healthz", serve_health, QM_ROUTE_OPEN, 200, JSON,
       "Whether the room is mixing; 503 if it is not" },
@@ -309,7 +223,7 @@ const QmRoute qm_routes[] = {
       "The status, and the names of the commands and of the watched cameras" },
   { "GET", "/api/v1/events", serve_events, QM_ROUTE_LOGIN, 200, "text/event-stream",
       "The room's events, and its state as the event \"state\"", levels_activity },
-  { "GET", "/api/v1/watch", serve_viewer_socket, QM_ROUTE_LOGIN, 101, NULL,
+  { "GET", "/api/v1/watch", qm_sockets_serve_viewer, QM_ROUTE_LOGIN, 101, NULL,
       "The console's WebSocket for live video" },
   { "GET", "/api/v1/views/{view}.jpg", serve_still, QM_ROUTE_LOGIN, 200, "image/jpeg",
       "A picture of a view", view_width },

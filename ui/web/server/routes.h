@@ -46,7 +46,3 @@ const QmRoute *qm_routes_find (const gchar *method, const gchar *path, gchar **n
 QmParameterPlace qm_route_place_parameter (const QmRoute *route, const QmKey *key);
 void qm_route_run (const QmRoute *route, QmSite *site, SoupServerMessage *message,
     const gchar *name, GHashTable *query);
-
-/* Answers with one of the pages' files. */
-void qm_reply_file (
-    SoupServerMessage *message, guint status, const gchar *folder, const gchar *name);
