@@ -33,8 +33,13 @@ foreach name : ['', '-base', '-app', '-audio', '-video', '-pbutils']
 endforeach
 
 # For every executable.
-sanitizer_dep = declare_dependency(
-  sources: get_option('b_sanitize').contains('address') ? files('tests/helpers/sanitizer.c') : [])
+sanitizer_dep = declare_dependency()
+foreach name : ['address', 'thread']
+  if get_option('b_sanitize').contains(name)
+    sanitizer_dep = declare_dependency(link_whole: static_library('sanitizer',
+      'tests/helpers/@0@-sanitizer.c'.format(name), dependencies: gio_dep))
+  endif
+endforeach
 
 subdir('hw')
 subdir('mixer')

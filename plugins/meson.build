@@ -24,6 +24,7 @@ configure_file(output: 'elements.h',
 plugin_install_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin_build_dir = meson.current_build_dir()
 plugin = shared_module('gstquadmeet', plugin_sources,
+  c_pch: 'common/precompiled.h',
   dependencies: [hw_dep, mixer_dep, gst_deps, gio_dep, pangocairo_dep,
     dependency('libqrencode', include_type: 'system')],
   install: true,

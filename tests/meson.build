@@ -24,7 +24,13 @@ test_env = environment(gst_settings + {
   'G_SLICE': 'always-malloc',
 })
 
-if get_option('b_sanitize') != 'none'
+if get_option('b_sanitize') == 'thread'
+  tsan = run_command(cc.cmd_array(), '-print-file-name=libtsan.so', check: true).stdout().strip()
+  registry_env.set('LD_PRELOAD', tsan)
+  registry_env.set('TSAN_OPTIONS', 'report_bugs=0')
+  test_env.set('QM_TEST_PRELOAD', tsan)
+  test_env.set('GST_REGISTRY_FORK', 'no')
+elif get_option('b_sanitize') != 'none'
   # GStreamer's own programs need this to load our plugin.
   asan = run_command(cc.cmd_array(), '-print-file-name=libasan.so', check: true).stdout().strip()
   registry_env.set('LD_PRELOAD', asan)
@@ -46,10 +52,25 @@ custom_target('registry',
   output: 'elements.txt',
   build_by_default: true)
 
-foreach suite, names : {'unit': unit_tests, 'elements': element_tests, 'e2e': e2e_tests}
+suites = {'unit': unit_tests, 'elements': element_tests, 'e2e': e2e_tests}
+
+# Compiled as one target, which is what shares a precompiled header. The library is never linked.
+test_sources = []
+foreach suite, names : suites
+  foreach name : names
+    test_sources += suite / name + '.c'
+  endforeach
+endforeach
+test_objects = static_library('cases', test_sources,
+  c_pch: '../ui/common/precompiled.h',
+  dependencies: helpers_deps,
+  build_by_default: false)
+
+foreach suite, names : suites
   foreach name : names
     test(name,
-      executable(suite + '-' + name.replace('/', '-'), suite / name + '.c',
+      executable(suite + '-' + name.replace('/', '-'),
+        objects: test_objects.extract_objects(suite / name + '.c'),
         dependencies: helpers_dep),
       suite: suite, env: test_env, protocol: 'tap', timeout: 300)
   endforeach

@@ -33,6 +33,7 @@ endforeach
 
 ui_dep = declare_dependency(
   link_with: static_library('ui', ui_sources,
+    c_pch: 'common/precompiled.h',
     c_args: [
       '-DQM_INSTALLED_PLUGIN_DIR="@0@"'.format(up_to_prefix / plugin_install_dir),
       '-DQM_BUILT_PLUGIN_DIR="../plugins"',

@@ -7,4 +7,6 @@ helpers_dep = declare_dependency(
     files('baresip.c', 'browser.c', 'desk.c', 'frames.c', 'hacktv.c', 'meeting.c', 'pipeline.c',
       'room.c', 'sound.c'),
     dependencies: helpers_deps),
+  # There are over a hundred programs to link, and gold takes half the time.
+  link_args: cc.get_supported_link_arguments('-fuse-ld=gold'),
   dependencies: [helpers_deps, sanitizer_dep])
