@@ -214,6 +214,24 @@ g_task_run_in_thread (GTask *task, GTaskThreadFunc function)
   REAL (g_task_run_in_thread) (task, run_task);
 }
 
+static void
+finish_task (GObject *source, GAsyncResult *task, gpointer data)
+{
+  Call *call = taken (task, data);
+
+  if (call->function)
+    ((GAsyncReadyCallback) call->function) (source, task, call->data);
+  g_free (call);
+}
+
+EXPORTED GTask *
+g_task_new (gpointer source, GCancellable *cancellable, GAsyncReadyCallback done, gpointer data)
+{
+  Call *call = call_new (G_CALLBACK (done), data, NULL);
+
+  return REAL (g_task_new) (source, cancellable, finish_task, call);
+}
+
 /* References: whoever drops the last one comes after all the others. */
 
 EXPORTED void
