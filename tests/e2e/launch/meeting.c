@@ -74,6 +74,8 @@ launch_meeting (const gchar *folder)
   if (g_getenv ("QM_TEST_PRELOAD")) {
     g_subprocess_launcher_setenv (launcher, "LD_PRELOAD", g_getenv ("QM_TEST_PRELOAD"), TRUE);
     g_subprocess_launcher_setenv (launcher, "ASAN_OPTIONS", "detect_leaks=0", TRUE);
+    /* It has no thread-sanitizer.c, so no lock of its would be seen. */
+    g_subprocess_launcher_setenv (launcher, "TSAN_OPTIONS", "report_bugs=0", TRUE);
   }
 
   g_auto (GStrv) argv = g_strsplit (line->str, " ", -1);
