@@ -4,7 +4,7 @@
 
 #define WIDTH 760
 #define LEFT 150 /* where the bars begin */
-#define LONGEST 520
+#define LONGEST 500
 #define TOP 76
 #define BAR 15
 #define ROW (3 * (BAR + 2) + 16)

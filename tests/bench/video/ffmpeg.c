@@ -94,9 +94,10 @@ run_ffmpeg (Scene *scene)
   AVFilterContext *sink = avfilter_graph_get_filter (graph, "buffersink@out");
   AVFilterContext *sources[MAX_CAMERAS];
   AVFrame *output = av_frame_alloc ();
+  gint n_cameras = scene->n_cameras;
   gdouble start = 0;
 
-  for (gint i = 0; i < scene->n_cameras; i++) {
+  for (gint i = 0; i < n_cameras; i++) {
     g_autofree gchar *name = g_strdup_printf ("buffer@%d", i);
 
     sources[i] = avfilter_graph_get_filter (graph, name);
@@ -104,7 +105,7 @@ run_ffmpeg (Scene *scene)
   for (gint n = 0; n < WARM_UP_FRAMES + TIMED_FRAMES; n++) {
     if (n == WARM_UP_FRAMES)
       start = cpu_milliseconds ();
-    for (gint i = 0; i < scene->n_cameras; i++)
+    for (gint i = 0; i < n_cameras; i++)
       feed (sources[i], &scene->camera, scene_next_frame (scene), n);
     if (av_buffersink_get_frame (sink, output) < 0 || output->height != scene->output.height)
       g_error ("FFmpeg makes no frame %d", n);
