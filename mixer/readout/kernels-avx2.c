@@ -12,10 +12,6 @@
 #define CACHE_LINE 64
 #define PLANE_PREFETCH 7680
 
-/* Steps @x through @width, which is at least @size. */
-#define FOR_EACH_BLOCK(x, size, width)                                                             \
-  for (gssize next_ = 0, x = 0; next_ < (width); next_ += (size), x = MIN (next_, (width) - (size)))
-
 INLINE __m256i
 load (const void *in)
 {
