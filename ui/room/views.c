@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "ui/media/branch.h"
 #include "ui/media/elements.h"
 #include "ui/media/recipe.h"
 #include "ui/room/stations/stations.h"
@@ -16,6 +17,8 @@
 #define NO_SUCH_STATION G_MAXINT
 
 extern const QmFeature qm_views_feature;
+
+static _Atomic guint64 n_frames, n_late_frames;
 
 typedef struct {
   QmRoom *room;
@@ -138,6 +141,29 @@ choose_view (Mix *mix, const gchar *view)
   }
 }
 
+/* A frame is due at its end, plus a camera's latency, which is about half of the room's. */
+static void
+count_frame (GstSample *sample, gpointer unused)
+{
+  GstBuffer *frame = gst_sample_get_buffer (sample);
+
+  n_frames++;
+  if (qm_room_time () > GST_BUFFER_PTS (frame) + GST_BUFFER_DURATION (frame) + QM_ROOM_LATENCY)
+    n_late_frames++;
+}
+
+guint64
+qm_views_count_frames (void)
+{
+  return n_frames;
+}
+
+guint64
+qm_views_count_late_frames (void)
+{
+  return n_late_frames;
+}
+
 static QmOutlet *
 mix_new (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
 {
@@ -162,6 +188,7 @@ mix_new (QmRoom *room, const gchar *view, const GstCaps *caps, GError **error)
   Mix *mix =
       g_memdup2 (&(Mix){ room, pad, sink, g_strdup (qm_view_get_camera (view)) }, sizeof *mix);
 
+  qm_outlet_subscribe (outlet, count_frame, NULL);
   choose_view (mix, view);
   qm_room_add_element (room, sink, NULL, NULL);
   gst_element_sync_state_with_parent (sink);

@@ -36,3 +36,7 @@ QmOutlet *qm_room_watch_encoded (
 
 /* Everyone, as QM_RETURN_CAPS. */
 QmOutlet *qm_room_listen_to_all (QmRoom *room);
+
+/* What the mixes of all views have made so far, and how much of it over 33 ms after it was due. */
+guint64 qm_views_count_frames (void);
+guint64 qm_views_count_late_frames (void);

@@ -145,8 +145,10 @@ test_commands_and_their_events (Desk *desk)
 
   assert_status (client, "GET /metrics", BEARER, 200);
   assert_holds (client->text, "\nquadmeet_stations_joined 1\n");
-  while (strstr (client->text, "\nquadmeet_frames_total 0\n"))
-    assert_status (client, "GET /metrics", BEARER, 200);
+  assert_holds (client->text, "\nquadmeet_frames_total 0\n");
+  assert_status (client, "GET /api/v1/views/quad.jpg", BEARER, 200);
+  assert_status (client, "GET /metrics", BEARER, 200);
+  g_assert_null (strstr (client->text, "\nquadmeet_frames_total 0\n"));
   room_stop (desk);
 }
 

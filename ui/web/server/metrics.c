@@ -1,33 +1,19 @@
 #include "ui/web/server/metrics.h"
 
-#include "ui/media/branch.h"
 #include "ui/media/tap.h"
-
-/* Beyond the room's latency: a frame at 30 a second. */
-#define LATE_BY (GST_SECOND / 30)
+#include "ui/room/views.h"
 
 /* Counted in streaming threads, whose callbacks hold references. */
 typedef struct {
-  _Atomic guint64 frames, late_frames, overruns;
+  _Atomic guint64 overruns;
 } Counts;
 
 struct _QmMetrics {
   QmRoom *room;
-  QmOutlet *video;
   Counts *counts;
   gulong overrun_handler;
   guint64 reconnects, faults, wrong_codes, wrong_logins, alarms, clips;
 };
-
-static void
-count_frame (GstSample *sample, gpointer data)
-{
-  Counts *counts = data;
-
-  counts->frames++;
-  if (qm_room_time () > GST_BUFFER_PTS (gst_sample_get_buffer (sample)) + QM_ROOM_LATENCY + LATE_BY)
-    counts->late_frames++;
-}
 
 static void
 count_overrun (GstBus *bus, GstMessage *message, Counts *counts)
@@ -93,9 +79,9 @@ qm_metrics_write (QmMetrics *self)
     const gchar *name, *help;
     guint64 value;
   } metrics[] = {
-    { "frames_total", "Frames that the mixer has made", self->counts->frames },
+    { "frames_total", "Frames that the mixers of all views have made", qm_views_count_frames () },
     { "frames_late_total", "Of those, frames made over 33 ms after they were due",
-        self->counts->late_frames },
+        qm_views_count_late_frames () },
     { "frames_dropped_total", "Frames that a screen, encoder or viewer had no room for",
         qm_taps_count_dropped_frames () },
     { "reconnects_total", "Times that a station's device or a screen came back", self->reconnects },
@@ -145,11 +131,9 @@ QmMetrics *
 qm_metrics_new (QmRoom *room)
 {
   QmMetrics *self = g_new (QmMetrics, 1);
-  g_autoptr (GstPad) video = gst_element_get_static_pad (qm_room_get_meeting (room), "video");
   GstBus *bus = GST_ELEMENT_BUS (qm_room_get_pipeline (room));
 
-  *self = (QmMetrics){ room, qm_outlet_new (video), g_atomic_rc_box_new0 (Counts) };
-  qm_outlet_subscribe (self->video, count_frame, self->counts);
+  *self = (QmMetrics){ room, g_atomic_rc_box_new0 (Counts) };
   gst_bus_enable_sync_message_emission (bus);
   self->overrun_handler = g_signal_connect_data (bus, "sync-message::element",
       G_CALLBACK (count_overrun), g_atomic_rc_box_acquire (self->counts), release_counts, 0);
@@ -163,8 +147,6 @@ qm_metrics_free (QmMetrics *self)
 
   g_signal_handler_disconnect (bus, self->overrun_handler);
   gst_bus_disable_sync_message_emission (bus);
-  qm_outlet_unsubscribe (self->video, count_frame, self->counts);
-  g_object_unref (self->video);
   g_atomic_rc_box_release (self->counts);
   g_free (self);
 }
