@@ -22,6 +22,8 @@ act_phone (Desk *desk, const Role *role)
 
   baresip_call (phone, BOX_SIP_PORT);
   baresip_press (phone, BOX_CODE);
+  /* The keys are still on their way out, and holding the call would cut them off. */
+  g_usleep (2 * G_USEC_PER_SEC);
   for (gint size; (size = actor_await_order ()) >= 0; is_held = size > 0) {
     if (is_held != (size > 0))
       baresip_do (phone, is_held ? "resume" : "hold", NULL);
