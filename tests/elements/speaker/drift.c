@@ -144,7 +144,7 @@ test_stays_short_and_clean (gconstpointer data)
 /* The echo */
 
 #define RATE QM_REFERENCE_RATE
-#define BLOCK (RATE / 100)
+#define BLOCK 480
 #define ECHO_DELAY 0.15
 /* In frames: the noise repeats after longer than the aligner searches. */
 #define NOISE_PERIOD (130 * BLOCK)
