@@ -37,7 +37,7 @@ printf '%s\n' "$build" >root/build
 (cd root && find . | ./busybox cpio -o -H newc -R 0:0 2>/dev/null) >initramfs
 trap 'rm -rf root initramfs monitor.in monitor.out' EXIT
 
-if [[ -r /dev/kvm && -w /dev/kvm ]]; then
+if [[ -r /dev/kvm && -w /dev/kvm && -z ${QM_NO_KVM:-} ]]; then
   processor=(-accel kvm -cpu host -smp 2)
 else
   # The clock counts instructions, so cards and cameras wait for a slow or busy host.
