@@ -129,8 +129,8 @@ open_camera (const GstQuadSrcSettings *settings, gchar **reason)
   if (mode)
     return restrict_to (camera, mode);
 
-  *reason = g_strdup ("The device captures neither raw video nor MJPEG. Many cameras have several "
-                      "devices: try the one with the lowest number.");
+  *reason = g_strdup ("The device captures neither raw video nor MJPEG in whole frames. Many "
+                      "cameras have several devices: try the one with the lowest number.");
   discard (camera);
   return NULL;
 }
