@@ -7,11 +7,12 @@ elif host_machine.cpu_family() == 'aarch64'
   readout_instruction_sets += {'neon': []}
 endif
 
-# -O3 unrolls the loops over a box, and vectorises the plain C.
+# -O3 unrolls the loops over a box, and vectorises the plain C. With a sanitizer's checks in each
+# copy, that would take minutes to compile.
 foreach name, flags : readout_instruction_sets
   mixer_kernel_libs += static_library('readout-' + name, 'kernels-@0@.c'.format(name),
     c_args: flags,
-    override_options: ['optimization=3'],
+    override_options: get_option('b_sanitize') == 'none' ? ['optimization=3'] : [],
     include_directories: root_include,
     dependencies: glib_dep,
     pic: true)
