@@ -15,7 +15,7 @@
 /* Call once for each new sink pad. The pad also answers latency queries from now on: one that
  * cannot say, or cannot buffer as much as another needs, would stop the aggregator keeping time. A
  * live input counts as having at least @min_latency. */
-void qm_inbox_attach (GstAggregatorPad *pad, guint capacity, GstClockTime min_latency);
+void qm_inbox_attach (GstAggregatorPad *input, guint capacity, GstClockTime min_latency);
 
 /* Whether the input is live, by the last latency query. From any thread. */
 gboolean qm_inbox_is_live (GstAggregatorPad *pad);

@@ -111,7 +111,7 @@ push_black (Doze *self, GstBuffer *packet)
 
   GstBuffer *black = gst_buffer_copy (self->black);
 
-  GST_BUFFER_PTS (black) = self->covered = GST_BUFFER_PTS (packet);
+  self->covered = GST_BUFFER_PTS (black) = GST_BUFFER_PTS (packet);
   GST_BUFFER_DURATION (black) = GST_BUFFER_DURATION (packet);
   return gst_pad_push (self->decoder->srcpad, black);
 }

@@ -23,9 +23,9 @@ typedef struct {
   gint width, height;
   const gchar *colorimetry;
   GstVideoFormat output;
-  gdouble target;     /* how many times faster than compositor quadmix must be, if it is promised */
-  gdouble max_excess; /* how many times the memory limit it may take, if that is promised */
-  gboolean makes_4k;  /* rather than 1080p */
+  gfloat target;     /* how many times faster than compositor quadmix must be, if it is promised */
+  gfloat max_excess; /* how many times the memory limit it may take, if that is promised */
+  gboolean makes_4k; /* rather than 1080p */
 } Case;
 
 typedef struct {

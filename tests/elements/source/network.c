@@ -220,11 +220,11 @@ test_idle_camera_wakes_without_a_key_frame (void)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree gchar *path = g_build_filename (folder, "camera.mkv", NULL);
-  const gchar *command[] = { "ffmpeg", "-v", "error", "-f", "lavfi", "-i",
-    "color=red:64x48:r=100,drawbox=c=blue:t=fill:enable='gte(n,30)',"
-    "setpts='if(lt(N,50),N/100,N/10-4.5)/TB'",
-    "-frames:v", "320", "-fps_mode", "passthrough", "-c:v", "libx264", "-g", "1000",
-    "-force_key_frames", "expr:eq(n,30)", path, NULL };
+  const gchar *scene = "color=red:64x48:r=100,drawbox=c=blue:t=fill:enable='gte(n,30)',"
+                       "setpts='if(lt(N,50),N/100,N/10-4.5)/TB'";
+  const gchar *command[] = { "ffmpeg", "-v", "error", "-f", "lavfi", "-i", scene, "-frames:v",
+    "320", "-fps_mode", "passthrough", "-c:v", "libx264", "-g", "1000", "-force_key_frames",
+    "expr:eq(n,30)", path, NULL };
   g_autoptr (GSubprocess) ffmpeg = g_subprocess_newv (command, G_SUBPROCESS_FLAGS_NONE, NULL);
 
   g_assert_true (g_subprocess_wait_check (ffmpeg, NULL, NULL));
