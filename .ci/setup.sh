@@ -66,3 +66,23 @@ count_cases() {
        /^(Fail|Timeout): +[0-9]+ *$/ { failed += $2 }
        END { printf "%d passed, %d failed\n", passed, failed }' "$@"
 }
+
+# failed_programs LOG: the name of each test program that failed.
+failed_programs() {
+  awk '/^test: / { name = $NF } /^result: / && !/exit status 0$/ { print name }' "$1"
+}
+
+# passed_programs LOG: the part of the log that is about the others.
+passed_programs() {
+  awk '/^result: / { passed = /exit status 0$/ } /^Summary of Failures/ { exit } passed' "$1"
+}
+
+# may_repeat LOG: whether a hosted machine that was paused for minutes would explain the failures:
+# they are few, and none is a crash, a GLib critical or a sanitizer's report.
+may_repeat() {
+  local count
+
+  count=$(failed_programs "$1" | wc -l)
+  ((count >= 1 && count <= 4)) &&
+    ! grep -qE 'ERROR: \w+Sanitizer|runtime error|-CRITICAL |SIGSEGV|wait status 0x8?b ' "$1"
+}
