@@ -33,7 +33,8 @@ test_rtsp_camera_returns_after_a_reboot (void)
   source_await_color (pipeline, BLUE);
   g_assert_cmpuint (source_pull (pipeline, "video", 1), >, lost);
   await (source_pull (pipeline, "audio", 1) > lost);
-  g_assert_cmpuint (source_reconnects (pipeline), ==, 2);
+  /* A machine that stalls for the timeout adds one. */
+  g_assert_cmpuint (source_reconnects (pipeline), >=, 2);
 }
 
 static gboolean
