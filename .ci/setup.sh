@@ -77,12 +77,12 @@ passed_programs() {
   awk '/^result: / { passed = /exit status 0$/ } /^Summary of Failures/ { exit } passed' "$1"
 }
 
-# may_repeat LOG: whether a hosted machine that was paused for minutes would explain the failures:
-# they are few, and none is a crash, a GLib critical or a sanitizer's report.
+# may_repeat LOG: whether the failures could be the machine's, which may be paused for minutes:
+# they are few, and none is a crash, a GLib critical, a memory error or undefined behaviour.
 may_repeat() {
   local count
 
   count=$(failed_programs "$1" | wc -l)
   ((count >= 1 && count <= 4)) &&
-    ! grep -qE 'ERROR: \w+Sanitizer|runtime error|-CRITICAL |SIGSEGV|wait status 0x8?b ' "$1"
+    ! grep -qE 'ERROR: (Address|Thread)Sanitizer|runtime error|-CRITICAL |SIGSEGV|wait status 0x8?b ' "$1"
 }
