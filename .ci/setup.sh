@@ -77,7 +77,7 @@ passed_programs() {
   awk '/^result: / { passed = /exit status 0$/ } /^Summary of Failures/ { exit } passed' "$1"
 }
 
-# may_repeat LOG: whether the failures could be the machine's, which may be paused for minutes:
+# may_repeat LOG: whether the failures could be the machine's, which may stall for minutes:
 # they are few, and none is a crash, a GLib critical, a memory error or undefined behaviour.
 may_repeat() {
   local count
