@@ -6,7 +6,6 @@
 
 #include <dlfcn.h>
 #include <gio/gio.h>
-#include <sanitizer/tsan_interface.h>
 
 #define EXPORTED __attribute__ ((visibility ("default"), no_sanitize ("thread")))
 #define REAL(name)                                                                                 \
@@ -19,6 +18,8 @@
 #define give(token) __tsan_release ((void *) (token))
 #define take(token) __tsan_acquire ((void *) (token))
 
+void __tsan_acquire (void *token);
+void __tsan_release (void *token);
 EXPORTED const char *__tsan_default_options (void);
 
 /* Only our own code is compiled to show its accesses. */
