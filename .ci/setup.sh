@@ -84,5 +84,5 @@ may_repeat() {
 
   count=$(failed_programs "$1" | wc -l)
   ((count >= 1 && count <= 4)) &&
-    ! grep -qE 'ERROR: (Address|Thread)Sanitizer|runtime error|-CRITICAL |SIGSEGV|wait status 0x8?b ' "$1"
+    ! grep -qE 'ERROR: (Address|Thread)Sanitizer|runtime error|-CRITICAL |SIGSEGV|wait status 0x8?[4678b] ' "$1"
 }
