@@ -5,7 +5,7 @@
 #include "ui/common/wait.h"
 #include "ui/room/events.h"
 #include "ui/room/stills/album.h"
-#include "ui/room/stills/chore.h"
+#include "ui/room/stills/clerk.h"
 #include "ui/room/views.h"
 #include "ui/still/codecs.h"
 #include "ui/still/files.h"
@@ -128,7 +128,7 @@ run (Rig *rig, const gchar *command, const gchar *arguments)
     if (!strstr (error->message, "no signal") || g_get_monotonic_time () > end)
       g_assert_no_error (error);
   }
-  qm_chores_wait (PATIENCE);
+  qm_chores_wait (&qm_still_chores, PATIENCE);
   while (has_frame (rig->frames))
     gst_sample_unref (g_async_queue_pop (rig->frames));
 }
@@ -142,7 +142,7 @@ assert_refused (Rig *rig, const gchar *command, const gchar *arguments, const gc
     g_autoptr (JsonObject) reply = ask (rig, command, arguments, &error);
 
     g_assert_true (!reply || json_object_has_member (reply, "pending"));
-    qm_chores_wait (PATIENCE);
+    qm_chores_wait (&qm_still_chores, PATIENCE);
   }
   if (!strstr (error->message, reason))
     g_assert_cmpstr (error->message, ==, reason);
@@ -274,7 +274,7 @@ test_a_slow_disk_holds_up_only_what_needs_it (Rig *rig, gconstpointer unused)
 
   paint (rig, "late.png", LIME);
   run (rig, "join", "'station':'Ann'");
-  qm_chore_start (QM_CHORE_IN_TURN, block, NULL, gate);
+  qm_chore_start (&qm_still_chores, QM_CHORE_IN_TURN, block, NULL, gate);
 
   g_autoptr (JsonObject) cover = ask (rig, "load", "'name':'late','seat':1", NULL);
   g_autoptr (JsonObject) slide = ask (rig, "load", "'name':'late'", NULL);

@@ -2,7 +2,6 @@
 
 #include "ui/media/elements.h"
 #include "ui/room/screens/connector.h"
-#include "ui/room/screens/errand.h"
 #include "ui/room/screens/player.h"
 
 #define CONNECTOR "quadmeet-connector"
@@ -11,7 +10,8 @@
 static void
 release_connector (gpointer connector)
 {
-  qm_errand_run ((GDestroyNotify) qm_connector_free, NULL, connector);
+  qm_chore_start (
+      &qm_screen_chores, QM_CHORE_AT_ONCE, (GDestroyNotify) qm_connector_free, NULL, connector);
 }
 
 static gboolean

@@ -3,7 +3,6 @@ ui_sources += files(
   'composite.c',
   'connector.c',
   'desktop.c',
-  'errand.c',
   'file.c',
   'kms.c',
   'output.c',

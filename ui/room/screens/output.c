@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+QmChores qm_screen_chores;
+
 static const QmOutput *const outputs[] = {
   &qm_composite_output,
   &qm_file_output,

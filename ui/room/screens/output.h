@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "ui/common/chore.h"
 #include "ui/room/views.h"
 
 typedef struct _QmScreen QmScreen;
@@ -28,6 +29,9 @@ typedef struct {
 
 extern const QmOutput qm_composite_output, qm_file_output, qm_fullscreen_output, qm_kms_output,
     qm_rtsp_output, qm_srt_output, qm_window_output;
+
+/* What the room waits for as it stops, such as a display that is being closed. */
+extern QmChores qm_screen_chores;
 
 /* NULL if there is no such kind. */
 const QmOutput *qm_output_find (const QmSettings *settings);

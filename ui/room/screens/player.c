@@ -5,7 +5,6 @@
 #include "ui/media/branch.h"
 #include "ui/media/tap.h"
 #include "ui/media/window.h"
-#include "ui/room/screens/errand.h"
 
 /* A display that falls behind skips frames, rather than show them later than this. */
 #define RAW_BACKLOG (60 * GST_MSECOND)
@@ -177,7 +176,7 @@ qm_player_open (QmScreen *screen, const QmPlayerSpec *spec)
   *player = (Player){ screen, spec,
     { qm_settings_ref (qm_screen_get_settings (screen)),
         has_speaker (qm_screen_get_room (screen)) } };
-  qm_errand_run (build, on_built, player);
+  qm_chore_start (&qm_screen_chores, QM_CHORE_AT_ONCE, build, on_built, player);
   return player;
 }
 
@@ -196,7 +195,7 @@ linger (gpointer data)
   if (++player->n_lingers < MAX_LINGERS && is_needed (player))
     return G_SOURCE_CONTINUE;
   player_free (player);
-  qm_errands_release ();
+  qm_chores_release (&qm_screen_chores);
   return G_SOURCE_REMOVE;
 }
 
@@ -213,7 +212,7 @@ qm_player_close (gpointer data)
   if (is_needed (player)) {
     g_clear_handle_id (&player->looking, g_source_remove);
     g_timeout_add (LINGER_MS, linger, player);
-    qm_errands_hold ();
+    qm_chores_hold (&qm_screen_chores);
   } else {
     player_free (player);
   }

@@ -3,7 +3,7 @@
 
 #include "ui/room/screens/rtsp-port.h"
 
-#include "ui/room/screens/errand.h"
+#include "ui/room/screens/output.h"
 
 #define MAX_CONNECTIONS 64
 #define SWEEP_SECONDS 10
@@ -30,7 +30,7 @@ close_client (gpointer client)
 void
 qm_rtsp_client_dismiss (GstRTSPClient *client)
 {
-  qm_errand_run (close_client, NULL, g_object_ref (client));
+  qm_chore_start (&qm_screen_chores, QM_CHORE_AT_ONCE, close_client, NULL, g_object_ref (client));
 }
 
 static GstRTSPFilterResult
@@ -78,7 +78,8 @@ expire_sessions (gpointer pool)
 static gboolean
 sweep (gpointer server)
 {
-  qm_errand_run (expire_sessions, g_object_unref, gst_rtsp_server_get_session_pool (server));
+  qm_chore_start (&qm_screen_chores, QM_CHORE_AT_ONCE, expire_sessions, g_object_unref,
+      gst_rtsp_server_get_session_pool (server));
   return G_SOURCE_CONTINUE;
 }
 

@@ -7,7 +7,6 @@
 #include "ui/media/branch.h"
 #include "ui/media/elements.h"
 #include "ui/media/tap.h"
-#include "ui/room/screens/errand.h"
 #include "ui/room/screens/player.h"
 #include "ui/room/screens/rtsp-port.h"
 #include "ui/room/screens/url.h"
@@ -164,7 +163,7 @@ remove_viewer (gpointer data)
   g_atomic_int_add (&viewer->stream->n_places_taken, -1);
   g_object_unref (viewer->stream);
   g_free (viewer);
-  qm_errands_release ();
+  qm_chores_release (&qm_screen_chores);
   return G_SOURCE_REMOVE;
 }
 
@@ -203,7 +202,7 @@ qm_rtsp_stream_construct (GstRTSPMediaFactory *factory, const GstRTSPUrl *url)
     .sound = tap_new (chains, "sound") };
   g_weak_ref_init (&viewer->client, gst_rtsp_context_get_current ()->client);
   qm_pipeline_keep_room_time (GST_ELEMENT_PARENT (chains));
-  qm_errands_hold ();
+  qm_chores_hold (&qm_screen_chores);
   g_object_weak_ref (G_OBJECT (media), on_media_gone, viewer);
   g_idle_add_full (G_PRIORITY_DEFAULT, add_viewer, viewer, NULL);
   return media;

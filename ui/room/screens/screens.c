@@ -1,7 +1,6 @@
 /* The screens of the room file: their keys, their command, and whose keypad each obeys. */
 
 #include "ui/room/record/recorder.h"
-#include "ui/room/screens/errand.h"
 #include "ui/room/screens/screen.h"
 
 #define MAX_SCREENS 32
@@ -213,7 +212,7 @@ stop (gpointer data)
   while (self->screens->len > 0)
     qm_screen_free (g_ptr_array_steal_index (self->screens, 0));
   qm_recorders_wait ();
-  qm_errands_wait (STOPPING_PATIENCE);
+  qm_chores_wait (&qm_screen_chores, STOPPING_PATIENCE);
   g_ptr_array_unref (self->screens);
   g_free (self);
 }

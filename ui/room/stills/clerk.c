@@ -1,11 +1,11 @@
 #include "ui/room/stills/clerk.h"
 
-#include "ui/room/stills/chore.h"
-
 #define MAX_PENDING 8
 /* For the reply to a command. A camera and a disk in good order take far less. */
 #define REPLY_PATIENCE G_TIME_SPAN_SECOND
 #define STOPPING_PATIENCE (5 * G_TIME_SPAN_SECOND)
+
+QmChores qm_still_chores;
 
 struct _QmClerk {
   QmRoom *room;
@@ -149,7 +149,7 @@ qm_clerk_submit (QmClerk *clerk, QmOrder *given, JsonObject *reply, GError **err
   g_queue_foreach (&clerk->pending, supersede, order);
 
   /* A camera's buffer must not wait in line. */
-  QmChore *chore = qm_chore_start (
+  QmChore *chore = qm_chore_start (&qm_still_chores,
       needs_no_disk || is_list || order->camera ? QM_CHORE_AT_ONCE : QM_CHORE_IN_TURN,
       qm_order_carry_out, finish_late, order);
 
@@ -193,7 +193,7 @@ qm_clerk_free (QmClerk *clerk)
 {
   for (GList *link = clerk->pending.head; link; link = link->next)
     g_atomic_int_set (&((QmOrder *) link->data)->withdrawn, TRUE);
-  qm_chores_wait (STOPPING_PATIENCE);
+  qm_chores_wait (&qm_still_chores, STOPPING_PATIENCE);
   for (QmOrder *order; (order = g_queue_pop_head (&clerk->pending));)
     order->owner = NULL;
   g_free (clerk);

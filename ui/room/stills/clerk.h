@@ -3,9 +3,13 @@
 
 #pragma once
 
+#include "ui/common/chore.h"
 #include "ui/room/stills/order.h"
 
 typedef struct _QmClerk QmClerk;
+
+/* All the reading and writing of stills. Decoding takes turns, to bound its memory. */
+extern QmChores qm_still_chores;
 
 QmClerk *qm_clerk_new (QmRoom *room, QmSeats *seats);
 /* Waits a few seconds for files that are being written. */

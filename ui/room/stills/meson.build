@@ -1,7 +1,6 @@
 ui_sources += files(
   'album.c',
   'clerk.c',
-  'chore.c',
   'order.c',
   'projector.c',
   'seats.c',

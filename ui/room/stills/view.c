@@ -6,7 +6,7 @@
 
 #include "ui/media/elements.h"
 #include "ui/room/stills/album.h"
-#include "ui/room/stills/chore.h"
+#include "ui/room/stills/clerk.h"
 #include "ui/room/stills/projector.h"
 #include "ui/room/stills/stills.h"
 #include "ui/still/files.h"
@@ -152,7 +152,7 @@ start_looking (gpointer data)
   g_free (view->folder);
   view->folder = g_strdup (qm_room_get_stills_folder (view->room, &view->error));
   view->is_looking = TRUE;
-  qm_chore_start (QM_CHORE_IN_TURN, look, on_looked, view);
+  qm_chore_start (&qm_still_chores, QM_CHORE_IN_TURN, look, on_looked, view);
   return G_SOURCE_CONTINUE;
 }
 

@@ -5,13 +5,14 @@
 
 #include <libsoup/soup.h>
 
+#include "ui/common/chore.h"
+
 #define QM_LANE_MAX_WAITING 16
 
 /* Static, since such a disk keeps its thread whatever becomes of the server. Main thread only. */
 typedef struct {
   const gchar *subject; /* what is asked for, to name in a refusal */
-  GThreadPool *thread;
-  guint n_waiting;
+  QmChores chores;
 } QmLane;
 
 /* Runs in the lane's thread, and gives the body of the answer. */
