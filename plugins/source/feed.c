@@ -38,7 +38,7 @@ clear_feed (gpointer data)
 static GstQuadConnection *
 connect_at (GstQuadFeed *feed, gint64 time)
 {
-  HOLD_LOCK (&feed->lock);
+  QM_HOLD_MUTEX (&feed->lock);
 
   while (!feed->stop_time && g_cond_wait_until (&feed->changed, &feed->lock, time))
     continue;
@@ -126,7 +126,7 @@ gst_quad_feed_start (const GstQuadSrcSettings *settings, const GstQuadHost *host
 void
 gst_quad_feed_stop (GstQuadFeed *feed)
 {
-  HOLD_LOCK (&feed->lock);
+  QM_HOLD_MUTEX (&feed->lock);
 
   feed->stop_time = g_get_monotonic_time ();
   if (feed->connection)

@@ -152,7 +152,7 @@ set_playing (GstQuadSrc *self, gboolean playing)
     base_time = gst_clock_get_time (clock);
   }
 
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
   gst_clear_object (&self->host.clock);
   self->host.clock = clock;
   self->host.base_time = base_time;
@@ -165,7 +165,7 @@ gst_quad_src_change_state (GstElement *element, GstStateChange transition)
   GstQuadSrc *self = GST_QUAD_SRC (element);
 
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
-    HOLD_LOCK (&self->lock);
+    QM_HOLD_MUTEX (&self->lock);
 
     self->state = GST_QUAD_STATE_CLOSED;
     self->told_to_end = FALSE;
@@ -191,7 +191,7 @@ gst_quad_src_send_event (GstElement *element, GstEvent *event)
   gboolean is_eos = GST_EVENT_TYPE (event) == GST_EVENT_EOS;
 
   if (is_eos) {
-    HOLD_LOCK (&self->lock);
+    QM_HOLD_MUTEX (&self->lock);
 
     self->told_to_end = TRUE;
     renew_feed (self);
@@ -217,7 +217,7 @@ gst_quad_src_request_new_pad (
   if (!gst_element_add_pad (element, GST_PAD (pad)))
     return NULL;
 
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
   self->host.pads[media] = pad;
   gst_quad_src_pad_set_idle (pad, self->idle);
   renew_feed (self);
@@ -248,7 +248,7 @@ gst_quad_src_set_property (GObject *object, guint id, const GValue *value, GPara
 {
   GstQuadSrc *self = GST_QUAD_SRC (object);
   GstQuadSrcSettings *settings = &self->settings;
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   switch (id) {
     case PROP_LOCATION:
@@ -307,7 +307,7 @@ gst_quad_src_get_property (GObject *object, guint id, GValue *value, GParamSpec 
 {
   GstQuadSrc *self = GST_QUAD_SRC (object);
   const GstQuadSrcSettings *settings = &self->settings;
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   switch (id) {
     case PROP_LOCATION:

@@ -81,7 +81,7 @@ is_overfull (GstQuadSrcPad *self)
 void
 gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps)
 {
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   if (self->flushing) {
     gst_buffer_unref (buffer);
@@ -102,7 +102,7 @@ gst_quad_src_pad_enqueue (GstQuadSrcPad *self, GstBuffer *buffer, GstCaps *caps)
 void
 gst_quad_src_pad_end (GstQuadSrcPad *self)
 {
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   self->ending = TRUE;
   g_cond_signal (&self->changed);
@@ -112,7 +112,7 @@ gst_quad_src_pad_end (GstQuadSrcPad *self)
 static gboolean
 dequeue (GstQuadSrcPad *self, Item *item)
 {
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   while (!self->flushing && !self->ending && gst_queue_array_is_empty (self->queue))
     g_cond_wait (&self->changed, &self->lock);
@@ -293,7 +293,7 @@ handle_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstEventType type = GST_EVENT_TYPE (event);
 
   if (type == GST_EVENT_LATENCY) {
-    HOLD_LOCK (&self->lock);
+    QM_HOLD_MUTEX (&self->lock);
     GstClockTime latency;
 
     gst_event_parse_latency (event, &latency);

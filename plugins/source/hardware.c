@@ -79,7 +79,7 @@ void
 gst_quad_decoder_watch_add (GstQuadDecoderWatch *self, GstElement *element)
 {
   GstElementFactory *factory = gst_element_get_factory (element);
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   if (!is_video_decoder (factory) || is_part_of_decoder (self, element))
     return;
@@ -105,7 +105,7 @@ is_about_format (GstMessage *error)
 void
 gst_quad_decoder_watch_hear (GstQuadDecoderWatch *self, GstMessage *error)
 {
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   self->has_failed |= is_part_of_decoder (self, GST_MESSAGE_SRC (error)) || is_about_format (error);
 }
@@ -113,7 +113,7 @@ gst_quad_decoder_watch_hear (GstQuadDecoderWatch *self, GstMessage *error)
 GstElementFactory *
 gst_quad_decoder_watch_get_factory (GstQuadDecoderWatch *self)
 {
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   return self->decoder ? gst_element_get_factory (self->decoder) : NULL;
 }
@@ -121,7 +121,7 @@ gst_quad_decoder_watch_get_factory (GstQuadDecoderWatch *self)
 gboolean
 gst_quad_decoder_watch_blames_hardware (GstQuadDecoderWatch *self)
 {
-  HOLD_LOCK (&self->lock);
+  QM_HOLD_MUTEX (&self->lock);
 
   return self->decoder && gst_quad_is_hardware_decoder (gst_element_get_factory (self->decoder)) &&
       (self->has_failed || !g_atomic_int_get (&self->has_answered) ||

@@ -3,6 +3,8 @@ source_logic = files('cameramode.c', 'secrets.c', 'timeline.c')
 
 plugin_sources += source_logic + files(
   'composite.c',
+  'connection-pipeline.c',
+  'connection-streams.c',
   'connection.c',
   'doze.c',
   'feed.c',

@@ -4,10 +4,9 @@
 
 #include <gst/gst.h>
 
-GST_DEBUG_CATEGORY_EXTERN (gst_quad_src_debug);
+#include "plugins/common/lock.h"
 
-/* Until the end of the block. */
-#define HOLD_LOCK(mutex) G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (mutex)
+GST_DEBUG_CATEGORY_EXTERN (gst_quad_src_debug);
 
 typedef enum {
   GST_QUAD_MEDIA_VIDEO,
