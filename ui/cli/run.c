@@ -103,6 +103,7 @@ qm_command_run (GStrv *args, GError **error)
   signal (SIGPIPE, SIG_IGN);
   signal (SIGXFSZ, SIG_IGN);
 
+  qm_heap_set_limits ();
   room = qm_room_new ((*args)[1], print_events, error);
   if (!room)
     return sum_up_mistakes (error, (*args)[1]);
