@@ -143,8 +143,9 @@ decode (GInputStream *wav, GError **error)
       PATIENCE_SECONDS * GST_SECOND, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
 
   gst_element_set_state (pipeline, GST_STATE_NULL);
+  /* A copy, as the array has grown to as much as twice the size. */
   if (end && GST_MESSAGE_TYPE (end) == GST_MESSAGE_EOS && sound->len > 0)
-    return g_byte_array_free_to_bytes (g_steal_pointer (&sound));
+    return g_bytes_new (sound->data, sound->len);
 
   if (end && GST_MESSAGE_SRC (end) == GST_OBJECT (sink))
     gst_message_parse_error (end, error, NULL);
