@@ -5,7 +5,6 @@
 #include <gio/gunixinputstream.h>
 #include <sched.h>
 #include <signal.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -169,12 +168,6 @@ make_devices (Browser *browser, const BrowserSetup *setup)
 
 /* Its other processes follow the first. */
 static void
-die_with_parent (gpointer unused)
-{
-  prctl (PR_SET_PDEATHSIG, SIGKILL);
-}
-
-static void
 launch (Browser *browser, gint socket)
 {
   const gchar *words[] = { "chromium", "--headless", "--remote-debugging-pipe",
@@ -200,7 +193,7 @@ launch (Browser *browser, gint socket)
   g_subprocess_launcher_setenv (launcher, "TMPDIR", browser->folder, TRUE);
   g_subprocess_launcher_set_cwd (launcher, browser->folder);
   g_subprocess_launcher_set_stderr_file_path (launcher, log);
-  g_subprocess_launcher_set_child_setup (launcher, die_with_parent, NULL, NULL);
+  g_subprocess_launcher_set_child_setup (launcher, test_die_with_parent, NULL, NULL);
   g_subprocess_launcher_take_fd (launcher, dup (socket), COMMAND_FD);
   g_subprocess_launcher_take_fd (launcher, socket, ANSWER_FD);
   browser->process = g_subprocess_launcher_spawnv (launcher, words, &error);

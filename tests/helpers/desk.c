@@ -3,17 +3,10 @@
 #include <gio/gunixinputstream.h>
 #include <glib/gstdio.h>
 #include <signal.h>
-#include <sys/prctl.h>
 
 #define SOUND_RATE 8000
 
 /* A test that fails leaves nothing running. */
-static void
-die_with_parent (gpointer unused)
-{
-  prctl (PR_SET_PDEATHSIG, SIGKILL);
-}
-
 static void
 set_up (Desk *desk, gconstpointer test)
 {
@@ -27,7 +20,7 @@ set_up (Desk *desk, gconstpointer test)
   g_autofree gchar *pulse = g_strconcat ("unix:", desk->folder, "/pulse", NULL);
 
   g_subprocess_launcher_set_cwd (desk->launcher, desk->folder);
-  g_subprocess_launcher_set_child_setup (desk->launcher, die_with_parent, NULL, NULL);
+  g_subprocess_launcher_set_child_setup (desk->launcher, test_die_with_parent, NULL, NULL);
   g_subprocess_launcher_unsetenv (desk->launcher, "DISPLAY");
   g_subprocess_launcher_unsetenv (desk->launcher, "WAYLAND_DISPLAY");
   g_subprocess_launcher_setenv (desk->launcher, "ALSA_CONFIG_PATH", alsa, TRUE);

@@ -2,7 +2,9 @@
 
 #include <ftw.h>
 #include <gst/app/app.h>
+#include <signal.h>
 #include <stdio.h>
+#include <sys/prctl.h>
 
 void
 test_init (int *argc, char ***argv)
@@ -10,6 +12,12 @@ test_init (int *argc, char ***argv)
   /* Warnings are fatal from g_test_init() on, and other people's plugins warn as they load. */
   gst_init (NULL, NULL);
   g_test_init (argc, argv, NULL);
+}
+
+void
+test_die_with_parent (gpointer unused)
+{
+  prctl (PR_SET_PDEATHSIG, SIGKILL);
 }
 
 TestPipeline *

@@ -12,6 +12,9 @@
 /* Starts GLib's test framework and GStreamer. */
 void test_init (int *argc, char ***argv);
 
+/* A child setup function, so that a failed test leaves no process behind. */
+void test_die_with_parent (gpointer unused);
+
 /* A pipeline that is stopped when it goes out of scope. */
 typedef GstElement TestPipeline;
 

@@ -3,7 +3,6 @@
 #include <alsa/asoundlib.h>
 #include <math.h>
 #include <signal.h>
-#include <sys/prctl.h>
 
 #include "hw/alsa/pcm-device.h"
 
@@ -42,12 +41,6 @@ test_cards_free (TestCards *cards)
   g_free (cards);
 }
 
-static void
-end_with_test (gpointer unused)
-{
-  prctl (PR_SET_PDEATHSIG, SIGKILL);
-}
-
 void
 test_cards_plug (TestCards *cards)
 {
@@ -70,7 +63,7 @@ test_cards_plug (TestCards *cards)
 
   g_subprocess_launcher_set_environ (
       launcher, (gchar *[]){ home, runtime, "DBUS_SESSION_BUS_ADDRESS=disabled:", NULL });
-  g_subprocess_launcher_set_child_setup (launcher, end_with_test, NULL, NULL);
+  g_subprocess_launcher_set_child_setup (launcher, test_die_with_parent, NULL, NULL);
   cards->server = g_subprocess_launcher_spawn (launcher, &error, "pulseaudio", "-n", "-F", path,
       "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm", "--realtime=no",
       "--high-priority=no", NULL);
