@@ -34,6 +34,14 @@ install_packages() {
   "${as_root[@]}" apt-get update -qq >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2 </dev/null
+
+  # The tests start their own. Debian's would serve the whole network, from now on.
+  for package in "${missing[@]}"; do
+    if [[ $package =~ ^(coturn|kamailio)$ ]] && command -v systemctl >/dev/null; then
+      "${as_root[@]}" systemctl --quiet disable "$package" >&2 || true
+      [[ ! -d /run/systemd/system ]] || "${as_root[@]}" systemctl stop "$package" >&2 || true
+    fi
+  done
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.
