@@ -1,1 +1,1 @@
-e2e_tests += ['guests/meeting']
+e2e_tests += ['guests/meeting', 'guests/relay']

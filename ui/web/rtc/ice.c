@@ -2,12 +2,19 @@
 
 #include <gio/gio.h>
 
+#include "ui/common/chore.h"
+
 #define DEFAULT_PORT 3478
 #define DEFAULT_TLS_PORT 5349
 #define LOWEST_PORT 1024
+/* libnice gives up on a silent server after about 2 s. */
+#define STOPPING_PATIENCE (5 * G_TIME_SPAN_SECOND)
 
 /* From libnice, whose headers would put names such as agent.h on the path of every file. */
 GList *nice_interfaces_get_local_ips (gboolean include_loopback);
+void nice_agent_close_async (gpointer agent, GAsyncReadyCallback callback, gpointer data);
+
+static QmChores closings;
 
 static const gchar *
 get_text (const QmSettings *web, const gchar *key)
@@ -93,15 +100,25 @@ set_server (GstElement *webrtc, const gchar *property, const QmSettings *web, co
     g_object_set (webrtc, property, text, NULL);
 }
 
+static GObject *
+get_agent (GstElement *webrtc)
+{
+  g_autoptr (GObject) ice = NULL;
+  GObject *agent;
+
+  g_object_get (webrtc, "ice-agent", &ice, NULL);
+  g_object_get (ice, "agent", &agent, NULL);
+  return agent;
+}
+
 void
 qm_ice_configure (GstElement *webrtc, const QmSettings *web)
 {
   g_autoptr (GObject) ice = NULL;
-  g_autoptr (GObject) agent = NULL;
+  g_autoptr (GObject) agent = get_agent (webrtc);
   guint64 first, last;
 
   g_object_get (webrtc, "ice-agent", &ice, NULL);
-  g_object_get (ice, "agent", &agent, NULL);
   /* UPnP would ask the router to open ports to the world. */
   g_object_set (agent, "upnp", FALSE, "ice-tcp", FALSE, NULL);
   if (get_ports (web, &first, &last))
@@ -109,6 +126,44 @@ qm_ice_configure (GstElement *webrtc, const QmSettings *web)
   fall_back_to_loopback (ice);
   set_server (webrtc, "stun-server", web, "stun");
   set_server (webrtc, "turn-server", web, "turn");
+}
+
+static void
+note_closed (GObject *agent, GAsyncResult *result, gpointer is_closed)
+{
+  *(gboolean *) is_closed = TRUE;
+}
+
+static void
+close_agent (gpointer data)
+{
+  /* It runs the agent's thread. */
+  g_autoptr (GstElement) webrtc = data;
+  g_autoptr (GObject) agent = get_agent (webrtc);
+  g_autoptr (GMainContext) context = g_main_context_new ();
+  gboolean is_closed = FALSE;
+
+  g_main_context_push_thread_default (context);
+  nice_agent_close_async (agent, note_closed, &is_closed);
+  while (!is_closed)
+    g_main_context_iteration (context, TRUE);
+  g_main_context_pop_thread_default (context);
+}
+
+void
+qm_ice_close (GstElement *webrtc)
+{
+  g_autofree gchar *turn = NULL;
+
+  g_object_get (webrtc, "turn-server", &turn, NULL);
+  if (turn)
+    qm_chore_start (&closings, QM_CHORE_AT_ONCE, close_agent, NULL, gst_object_ref (webrtc));
+}
+
+void
+qm_ice_await_closings (void)
+{
+  qm_chores_wait (&closings, STOPPING_PATIENCE);
 }
 
 static void

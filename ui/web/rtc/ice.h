@@ -12,6 +12,11 @@ void qm_ice_check (QmRoomFile *file, const QmSettings *web);
 /* For a webrtcbin that has not started. */
 void qm_ice_configure (GstElement *webrtc, const QmSettings *web);
 
+/* Gives its relay back to the TURN server, which webrtcbin 1.22 leaves to expire. Does not wait. */
+void qm_ice_close (GstElement *webrtc);
+/* Waits a few seconds for those, as the room stops. */
+void qm_ice_await_closings (void);
+
 /* As RTCPeerConnection takes them. */
 JsonArray *qm_ice_list_servers (const QmSettings *web);
 

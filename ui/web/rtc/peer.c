@@ -368,6 +368,7 @@ qm_peer_free (QmPeer *self)
     g_clear_object (&self->received[track]);
   }
   g_clear_pointer (&self->offer, gst_webrtc_session_description_free);
+  qm_ice_close (self->webrtc);
   qm_branch_free (self->branch);
   g_free (self);
 }

@@ -198,6 +198,7 @@ stop (gpointer data)
   g_clear_handle_id (&self->updater, g_source_remove);
   g_clear_pointer (&self->visitors.web, qm_settings_unref);
   g_free (self);
+  qm_ice_await_closings ();
 }
 
 static const QmSectionSpec sections[] = { { "web", FALSE, keys, qm_ice_check }, { NULL } };
