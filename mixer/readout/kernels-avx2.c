@@ -10,7 +10,7 @@
 #define INLINE G_ALWAYS_INLINE static inline
 #define VECTOR 32
 #define CACHE_LINE 64
-#define PLANE_PREFETCH 7680
+#define PLANE_PREFETCH 2048
 
 INLINE __m256i
 load (const void *in)
@@ -187,6 +187,9 @@ mean_of_boxes (QmBox box, const guint8 *in, gssize stride)
 INLINE __m256i
 reduce_block (QmBox box, const guint8 *in, gssize stride)
 {
+  if (box == QM_BOX_1X1)
+    return load (in);
+
   const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
   const __m128i split = _mm_setr_epi8 (0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
   const gint half = VECTOR / packing->n_components * qm_boxes[box].columns * packing->step / 2;
@@ -252,8 +255,9 @@ stream_boxes (QmBox box, guint8 *const out[], const gint out_strides[], const gu
   for (gssize y = 0; y < height; y++, in += rows * stride) {
     guint8 *first = out[0] + y * out_strides[0];
     guint8 *second = n == 2 ? out[1] + y * out_strides[1] : first + VECTOR / 2;
-    const guint8 *ahead = in + PLANE_PREFETCH;
+    const guint8 *ahead = in + (rows - 1) * stride + PLANE_PREFETCH;
 
+    qm_prefetch_pages (ahead, rows * stride);
     FOR_EACH_BLOCK (x, block, width)
     {
       for (gint line = 0; line < rows * block * box_size; line += CACHE_LINE)

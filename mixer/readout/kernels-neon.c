@@ -5,6 +5,7 @@
  * keeping long runs of stores out of the cache, are left to the processor. */
 
 #include <arm_neon.h>
+#include <string.h>
 
 #include "mixer/readout/kernels.h"
 
@@ -96,6 +97,10 @@ reduce_boxes (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, g
   /* A copy, which the stores cannot alias. */
   guint8 *rows[] = { out[0], out[packing->n_components - 1] };
 
+  if (box == QM_BOX_1X1) {
+    memcpy (rows[0], in, width);
+    return;
+  }
   FOR_EACH_BLOCK (x, VECTOR, width)
   {
     uint16x8x2_t low = sum_boxes (box, in + x * box_size, stride);

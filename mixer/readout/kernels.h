@@ -48,6 +48,7 @@ static const QmPackingInfo qm_packings[QM_N_PACKINGS] = {
 
 /* The fused reductions: the rounded mean of each box of samples, unpacked in the same pass. */
 typedef enum {
+  QM_BOX_1X1,
   QM_BOX_2X2,
   QM_BOX_2X4,
   QM_BOX_4X4,
@@ -65,6 +66,7 @@ typedef struct {
 } QmBoxInfo;
 
 static const QmBoxInfo qm_boxes[QM_N_BOXES] = {
+  [QM_BOX_1X1] = { QM_PACKING_PLANAR, 1, 1 },
   [QM_BOX_2X2] = { QM_PACKING_PLANAR, 2, 2 },
   [QM_BOX_2X4] = { QM_PACKING_PLANAR, 2, 4 },
   [QM_BOX_4X4] = { QM_PACKING_PLANAR, 4, 4 },
@@ -99,6 +101,7 @@ static const QmBoxInfo qm_boxes[QM_N_BOXES] = {
   }
 #define QM_SPECIALISE_BOX(value, func, ...)                                                        \
   switch (value) {                                                                                 \
+    QM_SPECIALISE_CASE (QM_BOX_1X1, func, __VA_ARGS__);                                            \
     QM_SPECIALISE_CASE (QM_BOX_2X2, func, __VA_ARGS__);                                            \
     QM_SPECIALISE_CASE (QM_BOX_2X4, func, __VA_ARGS__);                                            \
     QM_SPECIALISE_CASE (QM_BOX_4X4, func, __VA_ARGS__);                                            \
@@ -114,6 +117,17 @@ static const QmBoxInfo qm_boxes[QM_N_BOXES] = {
 /* Steps @x through @width, which is at least @size. */
 #define FOR_EACH_BLOCK(x, size, width)                                                             \
   for (gssize next_ = 0, x = 0; next_ < (width); next_ += (size), x = MIN (next_, (width) - (size)))
+
+/* While @size bytes at @in are read, asks for a line of each page some way ahead. Finding a page
+ * takes several trips to memory, which then do not hold up the reading. */
+static inline void
+qm_prefetch_pages (const guint8 *in, gssize size)
+{
+  const gssize page = 4096, lead = 8 * page;
+
+  for (gssize offset = 0; offset < size; offset += page)
+    __builtin_prefetch (in + lead + offset, 0, 2);
+}
 
 typedef void (*QmFormulaFunc) (guint8 *out, guint8 *const in[3], const QmFormula *, gint width);
 

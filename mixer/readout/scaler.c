@@ -184,6 +184,9 @@ qm_scaler_read (QmScaler *scaler, const QmPicture *camera, gint y, guint8 *const
   gint row = scaler->method == METHOD_BOX ? y * qm_boxes[scaler->box].rows : span->first;
   const guint8 *in = first_sample (scaler, camera) + row * stride;
 
+  /* A filter is bound by its arithmetic. */
+  if (scaler->method != METHOD_FILTER)
+    qm_prefetch_pages (in, span->count * stride);
   switch (scaler->method) {
     case METHOD_BOX:
       scaler->kernels->reduce (scaler->box, out, in, stride, scaler->out_width);
