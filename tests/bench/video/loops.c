@@ -3,10 +3,15 @@
 #include <libyuv.h>
 #include <string.h>
 #include <sys/mman.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
+#include "mixer/readout/kernels.h"
 #include "mixer/readout/readout.h"
 #include "tests/bench/video/bench.h"
 
+#define CACHE_LINE 64
 #define HUGE_PAGE (2 * 1024 * 1024)
 
 typedef struct {
@@ -144,25 +149,39 @@ run_libyuv (Scene *scene)
   return run_loop (scene, mix_with_libyuv);
 }
 
-/* Touches each cache line of the camera, and fills its share of the output. Several streams at once
- * keep more requests in flight than one does. */
+static inline void
+fill_line (guint8 *line, guint8 value)
+{
+#ifdef __SSE2__
+  for (gsize i = 0; i < CACHE_LINE / sizeof (__m128i); i++)
+    _mm_stream_si128 ((__m128i *) line + i, _mm_set1_epi8 ((gchar) value));
+#else
+  memset (line, value, CACHE_LINE);
+#endif
+}
+
+/* Touches each cache line of the camera, and fills its share of the output, in the quickest way
+ * that has been found: several runs at once, their pages looked up early, and streaming stores. */
 static void
 move_memory (Loop *loop, gint index, const QmPicture *camera)
 {
-  const gsize line = 64, ahead = 2048, n_streams = 3;
-  gsize size = loop->scene->camera.size / n_streams;
-  gsize share = loop->scene->output.size / loop->scene->n_cameras;
-  guint8 sum = 0;
+  const gsize page = 4096, ahead = 2048, n_runs = 3;
+  gsize size = loop->scene->camera.size / n_runs, owed = 0;
+  gsize share = GST_ROUND_DOWN_64 (loop->scene->output.size / loop->scene->n_cameras);
+  guint8 *out = loop->output.planes[0] + index * share, sum = 0;
 
-  for (gsize i = 0; i < size; i += line) {
-    for (gsize stream = 0; stream < n_streams; stream++) {
-      const guint8 *in = camera->planes[0] + stream * size;
+  for (gsize i = 0; i + CACHE_LINE <= size; i += CACHE_LINE) {
+    for (gsize run = 0; run < n_runs; run++) {
+      const guint8 *in = camera->planes[0] + run * size + i;
 
-      __builtin_prefetch (in + MIN (i + ahead, size), 0, 0);
-      sum += in[i];
+      if (i % page == 0)
+        qm_prefetch_pages (in, page);
+      __builtin_prefetch (in + ahead, 0, 0);
+      sum += *in;
     }
+    for (owed += share; owed >= size; owed -= size, out += CACHE_LINE)
+      fill_line (out, sum);
   }
-  memset (loop->output.planes[0] + index * share, sum, share);
 }
 
 gdouble
