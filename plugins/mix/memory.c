@@ -11,6 +11,19 @@ typedef GstAllocatorClass GstQuadFrameAllocatorClass;
 GType gst_quad_frame_allocator_get_type (void);
 G_DEFINE_FINAL_TYPE (GstQuadFrameAllocator, gst_quad_frame_allocator, GST_TYPE_ALLOCATOR)
 
+typedef struct {
+  gpointer start;
+  gsize size;
+} Mapping;
+
+static void
+unmap (gpointer data)
+{
+  g_autofree Mapping *mapping = data;
+
+  munmap (mapping->start, mapping->size);
+}
+
 /* Gives ordinary system memory, so it needs no free function of its own. */
 static GstMemory *
 allocate (GstAllocator *allocator, gsize size, GstAllocationParams *params)
@@ -19,10 +32,19 @@ allocate (GstAllocator *allocator, gsize size, GstAllocationParams *params)
     return gst_allocator_alloc (NULL, size, params);
 
   gsize capacity = GST_ROUND_UP_N (size, HUGE_PAGE);
-  gpointer data = g_aligned_alloc (capacity, 1, HUGE_PAGE);
+  /* Not from the heap, whose pages may be small already, and would stay huge afterwards. */
+  Mapping mapping = { .size = capacity + HUGE_PAGE };
+
+  mapping.start =
+      mmap (NULL, mapping.size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping.start == MAP_FAILED)
+    return NULL;
+
+  guint8 *data = (guint8 *) mapping.start + -(guintptr) mapping.start % HUGE_PAGE;
 
   madvise (data, capacity, MADV_HUGEPAGE);
-  return gst_memory_new_wrapped (0, data, capacity, 0, size, data, g_aligned_free);
+  return gst_memory_new_wrapped (
+      0, data, capacity, 0, size, g_memdup2 (&mapping, sizeof mapping), unmap);
 }
 
 static void

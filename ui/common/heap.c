@@ -10,7 +10,7 @@ void
 qm_heap_set_limits (void)
 {
 #ifdef __GLIBC__
-  /* Left alone, glibc soon puts blocks of up to 32 MB in its heaps. Encoders and the mixer ask for
+  /* Left alone, glibc soon puts blocks of up to 32 MB in its heaps. x264 asks for
    * huge pages there, which outlast the block, and the kernel fills them again after each trim. */
   mallopt (M_MMAP_THRESHOLD, LARGE_BLOCK);
   /* malloc_trim() leaves the top of all heaps but the first. */

@@ -71,12 +71,13 @@ static gdouble
 run_loop (Scene *scene, MixFunc mix)
 {
   /* In huge pages, as quadmix has it. */
-  gsize size = GST_ROUND_UP_N (scene->output.size, HUGE_PAGE);
-  guint8 *output = g_aligned_alloc (size, 1, HUGE_PAGE);
+  gsize size = GST_ROUND_UP_N (scene->output.size, HUGE_PAGE) + HUGE_PAGE;
+  guint8 *pages = mmap (NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  guint8 *output = pages + -(guintptr) pages % HUGE_PAGE;
   guint8 *scratch = g_malloc (scene->camera.size);
   Loop loop = { scene, picture_at (&scene->output, output), .scratch = scratch };
 
-  madvise (output, size, MADV_HUGEPAGE);
+  madvise (pages, size, MADV_HUGEPAGE);
   mix_frames (&loop, scene, mix, WARM_UP_FRAMES);
 
   gdouble start = cpu_milliseconds ();
@@ -87,7 +88,7 @@ run_loop (Scene *scene, MixFunc mix)
 
   for (gint i = 0; i < scene->n_cameras; i++)
     qm_readout_free (loop.readouts[i]);
-  g_aligned_free (output);
+  munmap (pages, size);
   g_free (scratch);
   return cost;
 }
