@@ -8,6 +8,11 @@ struct GstQuadAudioConvert {
   GstAudioInfo from, to;
   GstAudioConverter *converter; /* NULL if at most S16 and F32 differ, which we do faster */
   guint64 frames_in, frames_out;
+
+  /* The converter would take S16 to F32 by way of doubles, and resample those at half the speed. */
+  gboolean widens_first;
+  gfloat *widened;
+  gsize n_widened;
 };
 
 static gboolean
@@ -62,6 +67,13 @@ gst_quad_audio_convert_new (const GstAudioInfo *from, const GstAudioInfo *to)
   if (needs_converter (from, to)) {
     GstStructure *config = gst_structure_new_empty ("config");
 
+    self->widens_first =
+        is_plain (from) && GST_AUDIO_INFO_IS_INTEGER (from) && GST_AUDIO_INFO_IS_FLOAT (to);
+    if (self->widens_first) {
+      self->from.finfo = gst_audio_format_get_info (GST_AUDIO_FORMAT_F32);
+      self->from.bpf = from->channels * (gint) sizeof (gfloat);
+    }
+
     if (GST_AUDIO_INFO_IS_UNPOSITIONED (from) || GST_AUDIO_INFO_IS_UNPOSITIONED (to))
       set_round_robin_matrix (config, from->channels, to->channels);
     self->converter = gst_audio_converter_new (0, &self->from, &self->to, config);
@@ -75,6 +87,7 @@ void
 gst_quad_audio_convert_free (GstQuadAudioConvert *self)
 {
   g_clear_pointer (&self->converter, gst_audio_converter_free);
+  g_free (self->widened);
   g_free (self);
 }
 
@@ -100,6 +113,23 @@ convert_silence (GstQuadAudioConvert *self, gsize in_frames, gpointer out, gsize
   g_free (silence);
 }
 
+static void
+convert_sound (
+    GstQuadAudioConvert *self, gpointer *planes, gsize in_frames, gpointer out, gsize out_frames)
+{
+  gsize n_samples = in_frames * self->from.channels;
+
+  if (self->widens_first) {
+    if (n_samples > self->n_widened) {
+      self->n_widened = n_samples;
+      self->widened = g_renew (gfloat, self->widened, n_samples);
+    }
+    qm_samples_from_s16 (self->widened, planes[0], n_samples);
+    planes = (gpointer *) &self->widened;
+  }
+  gst_audio_converter_samples (self->converter, 0, planes, in_frames, &out, out_frames);
+}
+
 void
 gst_quad_audio_convert_run (
     GstQuadAudioConvert *self, gpointer *planes, gsize in_frames, gpointer out)
@@ -109,7 +139,7 @@ gst_quad_audio_convert_run (
   if (self->converter && !planes)
     convert_silence (self, in_frames, out, out_frames);
   else if (self->converter)
-    gst_audio_converter_samples (self->converter, 0, planes, in_frames, &out, out_frames);
+    convert_sound (self, planes, in_frames, out, out_frames);
   else if (!planes)
     memset (out, 0, in_frames * self->to.bpf);
   else if (self->from.finfo == self->to.finfo)
