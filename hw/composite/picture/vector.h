@@ -4,8 +4,9 @@
 
 #include <glib.h>
 
-/* Compiles a static function a second time, for AVX2 and FMA. The loader picks one. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
+/* Compiles a static function a second time, for AVX2 and FMA. The loader picks one, which is
+ * before ThreadSanitizer is ready. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__SANITIZE_THREAD__)
 #define QM_VECTORISED __attribute__ ((target_clones ("arch=x86-64-v3", "default")))
 #elif defined(__aarch64__) && !defined(__clang__)
 /* GCC would keep a filter's inputs from tap to tap, in more registers than there are. */
