@@ -1,9 +1,12 @@
 #!/usr/bin/env bash
 # Tries the last commit as a new user would: builds the Debian package from a fresh clone, installs
-# it, and runs the demo and a room with no privileges; then does ./run in another clone.
+# it, and runs the demo with no privileges and a room under systemd; then does ./run in another clone.
 #
-# Needs root. All of it happens in an overlay of this machine, which is thrown away.
+# Needs root, and systemd-container. All of it happens in an overlay of this machine, which is thrown away.
 set -euo pipefail
+
+trial=/srv/trial
+demo=(demo --duration 3 --size 640x360)
 
 step() { printf '\n== %s\n' "$*"; }
 
@@ -19,75 +22,115 @@ enter_overlay() {
   mount -t tmpfs none "$scratch"
   mkdir "$scratch"/{changes,work,root}
   mount -t overlay none -o "lowerdir=/,upperdir=$scratch/changes,workdir=$scratch/work" "$root"
-  mount --rbind /dev "$root/dev"
-  mount --rbind /proc "$root/proc"
-  mount -t tmpfs none "$root/run"
-  mount -t tmpfs none "$root/tmp"
   cp --remove-destination /etc/resolv.conf /etc/hosts "$root/etc/"
-  git clone -q "$checkout" "$root/tmp/quadmeet"
-  git clone -q "$checkout" "$root/tmp/clone"
-  cp "$0" "$root/tmp/try.sh"
-  chroot "$root" /tmp/try.sh --inside
+  mkdir "$root$trial"
+  git clone -q "$checkout" "$root$trial/quadmeet"
+  git clone -q "$checkout" "$root$trial/clone"
+  cp "$0" "$root$trial/try.sh"
+
+  local container=(systemd-nspawn --quiet --register=no --keep-unit --link-journal=no
+    --resolv-conf=off --console=pipe --directory "$root")
+
+  "${container[@]}" "$trial/try.sh" --package
+  step "A room under systemd, with no network"
+  "${container[@]}" --private-network --boot -- "systemd.run=\"$trial/try.sh --service\"" \
+    systemd.run_success_action=poweroff systemd.run_failure_action=poweroff \
+    systemd.wants=basic.target quiet >/dev/null
+  cat "$root$trial/service.log"
+  test -f "$root$trial/service.passed"
+  "${container[@]}" "$trial/try.sh" --clone
+  step "Passed"
 }
 
 install_package() {
   export DEBIAN_FRONTEND=noninteractive
-  cd /tmp/quadmeet
+  cd "$trial/quadmeet"
   if ! dpkg-checkbuilddeps || ! command -v lintian; then
     apt-get update -qq
     apt-get install -qq -y --no-install-recommends lintian
     apt-get build-dep -qq -y .
   fi
   dpkg-buildpackage --no-sign >../build.log 2>&1 || { tail -40 ../build.log && false; }
-  cd /tmp
+  cd ..
   rm -r quadmeet
   lintian --allow-root --fail-on error,warning quadmeet_*.changes
   apt-get install -qq -y --no-install-recommends ./quadmeet_*.deb
 }
 
-# With the user and the folders that the unit gives it.
-try_service() {
-  quadmeet init /etc/quadmeet/office.ini
-  chgrp quadmeet /etc/quadmeet/office.ini
-  chmod 640 /etc/quadmeet/office.ini
-  systemd-analyze verify quadmeet@office.service
-  install -d -o quadmeet -m 700 /{run,var/lib,var/cache}/quadmeet/office
-
-  local service=(quadmeet RUNTIME_DIRECTORY=/run/quadmeet/office HOME=/var/lib/quadmeet/office
-    XDG_CACHE_HOME=/var/cache/quadmeet/office)
-  as "${service[@]}" timeout --preserve-status 15 quadmeet run /etc/quadmeet/office.ini &
-  timeout 15 sh -c 'until quadmeet ctl --room office status 2>/dev/null; do sleep 0.5; done'
-  as "${service[@]}" quadmeet ctl --room /etc/quadmeet/office.ini reload
-  quadmeet ctl record
-  wait $!
-  test -s /var/lib/quadmeet/recordings/meeting-*.mkv
-}
-
-try_everything() {
-  local demo=(demo --duration 3 --size 640x360)
-
-  step "Build and install the package"
-  install_package
+enter_home() {
   install -d -o nobody /tmp/home
   cd /tmp/home
+}
+
+try_package() {
+  step "Build and install the package"
+  install_package
   step "The installed demo"
+  enter_home
   as nobody HOME=/tmp/home quadmeet "${demo[@]}" --output package.mkv
   test -s package.mkv
   man -w quadmeet
-  step "A room as the service's user"
-  try_service
+}
+
+# await_restarts COUNT
+await_restarts() {
+  timeout 90 sh -c "until systemctl -q is-active $unit &&
+    [ \$(systemctl show -P NRestarts $unit) = $1 ]; do sleep 0.5; done"
+  quadmeet ctl status
+}
+
+try_service() {
+  local unit=quadmeet@office file=/etc/quadmeet/office.ini
+
+  trap 'journalctl --no-pager -u quadmeet@office' EXIT
+  cd "$trial"
+  quadmeet init
+  printf '[phone]
+listen=127.0.0.1:5060
+[web]
+listen=127.0.0.1:8080
+' >>room.ini
+  install -m 640 -g quadmeet room.ini "$file"
+  systemctl enable --now "$unit"
+  quadmeet ctl record
+  systemctl reload "$unit"
+
+  step "A file with a mistake is refused"
+  echo 'mistake=yes' >>"$file"
+  if systemctl reload "$unit"; then false; fi
+  install -m 640 -g quadmeet room.ini "$file"
+  step "The watchdog leaves a working room alone"
+  sleep 35
+  await_restarts 0
+  step "It starts again after a crash, and after a hang"
+  systemctl kill --signal=KILL "$unit"
+  await_restarts 1
+  systemctl kill --signal=STOP "$unit"
+  await_restarts 2
+  systemctl stop "$unit"
+  test "$(systemctl show -P Result "$unit")" = success
+  test -s /var/lib/quadmeet/recordings/meeting-*.mkv
+  touch service.passed
+}
+
+try_clone() {
   step "Purge"
   dpkg --purge quadmeet
   test -f /etc/quadmeet/office.ini
   step "./run in a fresh clone"
-  /tmp/clone/run --version
-  as nobody HOME=/tmp/home /tmp/clone/build/ui/quadmeet "${demo[@]}" --output clone.mkv
+  "$trial/clone/run" --version
+  enter_home
+  as nobody HOME=/tmp/home "$trial/clone/build/ui/quadmeet" "${demo[@]}" --output clone.mkv
   test -s clone.mkv
-  step "Passed"
 }
 
 case ${1:-} in
-  --inside) try_everything ;;
+  --package) try_package ;;
+  --service)
+    exec >"$trial/service.log" 2>&1
+    try_service
+    ;;
+  --clone) try_clone ;;
   --enter) enter_overlay "$2" "$3" ;;
   *)
     scratch=$(mktemp -d)
