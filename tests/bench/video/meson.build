@@ -1,3 +1,8 @@
+# The cross-build has no FFmpeg headers, and an emulator's timings would mean nothing.
+if meson.is_cross_build()
+  subdir_done()
+endif
+
 benchmark('video',
   executable('bench-video',
     files('chart.c', 'elements.c', 'ffmpeg.c', 'loops.c', 'main.c', 'scene.c'),
