@@ -1,1 +1,2 @@
-ui_sources += files('chore.c', 'console.c', 'heap.c', 'state-folder.c', 'suggest.c', 'wait.c')
+ui_sources += files('chore.c', 'console.c', 'heap.c', 'state-file.c', 'state-folder.c',
+  'suggest.c', 'wait.c')

@@ -3,8 +3,8 @@
 #include <glib/gstdio.h>
 
 #include "tests/helpers/pipeline.h"
+#include "ui/common/state-file.h"
 #include "ui/room/alarm/memory.h"
-#include "ui/room/alarm/state-file.h"
 #include "ui/room/alarm/tuning.h"
 
 #define SECONDS(n) ((n) *G_TIME_SPAN_SECOND)

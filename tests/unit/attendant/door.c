@@ -358,7 +358,9 @@ test_only_new_alarms_are_news (void)
   assert_words (news, "Alarm. Motion at Yard. The camera %s \"door\" is lost.");
   qm_news_acknowledge (news);
   g_assert_true (qm_news_add (news, "Shed", "covered", FALSE));
-  g_assert_true (qm_news_save (news, NULL));
+  g_assert_null (qm_news_save (news));
+  /* Waits for a slow disk. */
+  g_clear_pointer (&news, qm_news_free);
 
   g_autoptr (QmNews) restarted = qm_news_new (path);
 

@@ -44,10 +44,10 @@ go_to_round (Alert *self, guint round, guint milliseconds)
 static void
 save (Alert *self)
 {
-  g_autoptr (GError) error = NULL;
+  g_autofree gchar *problem = qm_news_save (self->news);
 
-  if (!qm_news_save (self->news, &error))
-    qm_room_report (self->room, NULL, NULL, PART, error->message);
+  if (problem)
+    qm_room_report (self->room, NULL, NULL, PART, problem);
 }
 
 static void

@@ -1,16 +1,15 @@
 #include "ui/phone/alert/news.h"
 
-#include "ui/common/state-folder.h"
+#include "ui/common/state-file.h"
 #include "ui/room/events.h"
 
 #define VERSION 1
 #define MAX_NAMED 3
 
 struct _QmNews {
-  gchar *path;
+  QmStateFile *file;
   GPtrArray *stations, *sentences; /* of the pending alarms, the oldest first */
   JsonObject *acknowledged;        /* a member for each station */
-  gboolean is_unsaved;
 };
 
 static JsonObject *
@@ -28,29 +27,33 @@ load (const gchar *path)
   return json_object_new ();
 }
 
-gboolean
-qm_news_save (QmNews *self, GError **error)
+static gchar *
+to_text (const QmNews *self)
 {
-  if (!self->is_unsaved)
-    return TRUE;
-
   g_autoptr (JsonObject) stored = json_object_new ();
 
   json_object_set_int_member (stored, "version", VERSION);
   json_object_set_object_member (stored, "acknowledged", json_object_ref (self->acknowledged));
+  return qm_json_to_text (stored);
+}
 
-  g_autofree gchar *text = qm_json_to_text (stored);
+gchar *
+qm_news_save (QmNews *self)
+{
+  g_autofree gchar *text = to_text (self);
 
-  self->is_unsaved = !qm_state_write (self->path, text, error);
-  return !self->is_unsaved;
+  qm_state_file_keep (self->file, text);
+  return qm_state_file_get_problem (self->file);
 }
 
 QmNews *
 qm_news_new (const gchar *path)
 {
-  QmNews self = { g_strdup (path), g_ptr_array_new_with_free_func (g_free),
+  QmNews self = { NULL, g_ptr_array_new_with_free_func (g_free),
     g_ptr_array_new_with_free_func (g_free), load (path) };
+  g_autofree gchar *text = to_text (&self);
 
+  self.file = qm_state_file_new (path, text);
   return g_memdup2 (&self, sizeof self);
 }
 
@@ -60,7 +63,7 @@ qm_news_free (QmNews *self)
   json_object_unref (self->acknowledged);
   g_ptr_array_unref (self->sentences);
   g_ptr_array_unref (self->stations);
-  g_free (self->path);
+  qm_state_file_free (self->file);
   g_free (self);
 }
 
@@ -81,7 +84,6 @@ qm_news_add (QmNews *self, const gchar *station, const gchar *cause, gboolean is
     if (is_restored)
       return FALSE;
     json_object_remove_member (self->acknowledged, station);
-    self->is_unsaved = TRUE;
   }
   g_ptr_array_add (self->stations, g_strdup (station));
   g_ptr_array_add (self->sentences, make_sentence (station, cause));
@@ -100,14 +102,12 @@ qm_news_acknowledge (QmNews *self)
 {
   for (guint i = 0; i < self->stations->len; i++)
     json_object_set_boolean_member (self->acknowledged, self->stations->pdata[i], TRUE);
-  self->is_unsaved |= qm_news_is_pending (self);
   drop_pending (self);
 }
 
 void
 qm_news_clear (QmNews *self)
 {
-  self->is_unsaved |= qm_news_was_acknowledged (self);
   json_object_unref (self->acknowledged);
   self->acknowledged = json_object_new ();
   drop_pending (self);

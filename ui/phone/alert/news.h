@@ -17,8 +17,8 @@ gboolean qm_news_add (QmNews *self, const gchar *station, const gchar *cause, gb
 void qm_news_acknowledge (QmNews *self);
 void qm_news_clear (QmNews *self);
 
-/* Writes the file, if the calls above have changed what it should hold. */
-gboolean qm_news_save (QmNews *self, GError **error);
+/* Has the file brought up to date with the calls above. Returns why that fails so far, or NULL. */
+gchar *qm_news_save (QmNews *self);
 
 gboolean qm_news_is_pending (const QmNews *self);
 gboolean qm_news_was_acknowledged (const QmNews *self);

@@ -2,9 +2,9 @@
 
 #pragma once
 
+#include "ui/common/state-file.h"
 #include "ui/room/alarm/display.h"
 #include "ui/room/alarm/sensor.h"
-#include "ui/room/alarm/state-file.h"
 
 #define QM_ALARM_DELAY_RANGE 0, 3600
 

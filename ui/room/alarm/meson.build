@@ -5,7 +5,6 @@ ui_sources += files(
   'guard.c',
   'memory.c',
   'sensor.c',
-  'state-file.c',
   'tuning.c',
 )
 room_features += 'alarm'

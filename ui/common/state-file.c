@@ -1,4 +1,4 @@
-#include "ui/room/alarm/state-file.h"
+#include "ui/common/state-file.h"
 
 #include <glib/gstdio.h>
 
