@@ -2,7 +2,9 @@
 
 #include "ui/room/archive/store.h"
 
+#include <errno.h>
 #include <glib/gstdio.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "tests/helpers/pipeline.h"
@@ -185,6 +187,24 @@ test_age_ignores_a_jumping_clock (Rig *rig)
   reopen (rig);
   tidy (rig, limits);
   g_assert_true (!is_kept (rig, &early) && !is_kept (rig, &late) && is_kept (rig, &last));
+}
+
+static void
+test_set_clock_is_no_downtime (Rig *rig)
+{
+  const QmLimits limits = { .age = 30 * QM_MS_PER_DAY };
+  QmEntry entry = add (rig, "A");
+
+  rig->now.wall += 40 * QM_MS_PER_DAY;
+  tidy (rig, limits);
+  pass (rig, 29 * QM_MS_PER_DAY);
+  reopen (rig);
+  tidy (rig, limits);
+  g_assert_true (is_kept (rig, &entry));
+
+  pass (rig, 2 * QM_MS_PER_DAY);
+  tidy (rig, limits);
+  g_assert_false (is_kept (rig, &entry));
 }
 
 static void
@@ -378,6 +398,30 @@ test_crash_leaves_what_plays (Rig *rig)
   g_assert_false (is_kept (rig, &cut));
 }
 
+static gboolean disk_is_torn;
+
+/* In place of the C library's. On a torn disk, only the start of a file can be read. */
+ssize_t
+pread (int fd, void *buf, size_t nbytes, off_t offset)
+{
+  if (!disk_is_torn || offset == 0)
+    return syscall (SYS_pread64, fd, buf, nbytes, offset);
+  errno = EIO;
+  return -1;
+}
+
+static void
+test_unreadable_clip_is_kept (Rig *rig)
+{
+  QmEntry clip = begin_clip (rig, TRUE);
+
+  disk_is_torn = TRUE;
+  reopen (rig);
+  disk_is_torn = FALSE;
+  reopen (rig);
+  g_assert_true (is_kept (rig, &clip));
+}
+
 /* The times of the entries, page after page; or the error. */
 static gchar *
 timeline (Rig *rig, const gchar *request)
@@ -463,6 +507,7 @@ main (int argc, char **argv)
   test_init (&argc, &argv);
   ADD ("count-and-size-drop-the-oldest", test_count_and_size_drop_the_oldest);
   ADD ("age-ignores-a-jumping-clock", test_age_ignores_a_jumping_clock);
+  ADD ("set-clock-is-no-downtime", test_set_clock_is_no_downtime);
   ADD ("deletes-only-its-own", test_deletes_only_its_own);
   ADD ("replaces-no-file", test_replaces_no_file);
   ADD ("forgets-what-a-user-removed", test_forgets_what_a_user_removed);
@@ -472,6 +517,7 @@ main (int argc, char **argv)
   ADD ("damaged-ledger-costs-only-its-lines", test_damaged_ledger_costs_only_its_lines);
   ADD ("spent-pages-go", test_spent_pages_go);
   ADD ("crash-leaves-what-plays", test_crash_leaves_what_plays);
+  ADD ("unreadable-clip-is-kept", test_unreadable_clip_is_kept);
   ADD ("timeline-pages-in-true-order", test_timeline_pages_in_true_order);
   return g_test_run ();
 }

@@ -15,6 +15,8 @@
 #define AUDIT_INTERVAL (QM_MS_PER_DAY / 24)
 /* A longer time since the last entry is taken for a wrong clock, then or now. */
 #define MAX_DOWNTIME (366 * QM_MS_PER_DAY)
+/* A clock that gains more on the steady one has been set. */
+#define MAX_CLOCK_GAIN (QM_MS_PER_DAY / 24 / 60)
 
 typedef struct {
   QmEntry entry;
@@ -31,6 +33,7 @@ struct _QmStore {
   GQueue ring, unfinished; /* of Item, by number */
   gint64 bytes;            /* in the ring */
   gint64 ring_time_offset; /* from the steady clock */
+  gint64 wall_offset;      /* the same, as the last line of the ledger has it */
   GList *next_to_audit;
   gint64 audit_due;
 };
@@ -106,9 +109,10 @@ measure_jpeg (int day, const QmEntry *entry, QmPart part)
 
   if (file < 0)
     return errno == ENOENT ? 0 : -1;
+  errno = 0;
   if (qm_files_is_whole_jpeg (file))
     return lseek (file, 0, SEEK_END);
-  return qm_files_remove_own (day, entry, part, QM_ANY_SIZE);
+  return errno == EIO ? -1 : qm_files_remove_own (day, entry, part, QM_ANY_SIZE);
 }
 
 static gint64
@@ -123,7 +127,11 @@ measure_clip (int day, QmEntry *entry, gboolean after_crash)
     return -1;
   if (after_crash)
     qm_trim_mp4 (file);
+  errno = 0;
   entry->length = MIN (qm_measure_mp4 (file) / 1000, QM_MS_PER_DAY);
+  /* What cannot be read is not known to be empty. */
+  if (entry->length == 0 && errno == EIO)
+    return -1;
   return entry->length > 0 ? lseek (file, 0, SEEK_END) : 0;
 }
 
@@ -184,6 +192,7 @@ load (QmStore *self, QmMoment now, GError **error)
 
   self->ring_time_offset =
       last->ring_time + (downtime > 0 && downtime < MAX_DOWNTIME ? downtime : 0) - now.steady;
+  self->wall_offset = now.wall - now.steady;
   self->audit_due = now.steady;
   for (GList *link = self->unfinished.head, *next; link; link = next) {
     next = link->next;
@@ -285,6 +294,7 @@ begin (QmStore *self, QmEntry *entry, QmMoment now, GError **error)
     fail_on (self, "write", entry, error);
     return -1;
   }
+  self->wall_offset = now.wall - now.steady;
   g_queue_push_tail_link (&self->unfinished, &item_new (entry)->link);
   return g_steal_fd (&day);
 }
@@ -382,10 +392,22 @@ audit_next (QmStore *self)
   }
 }
 
+/* The next start would take the time that the clock has skipped for time that the room was off. */
+static void
+note_set_clock (QmStore *self, QmMoment now)
+{
+  QmEntry mark = { "", now.wall, .ring_time = now.steady + self->ring_time_offset };
+
+  if (now.wall - now.steady > self->wall_offset + MAX_CLOCK_GAIN &&
+      qm_ledger_begin (self->ledger, &mark) && qm_ledger_strike (self->ledger, &mark))
+    self->wall_offset = now.wall - now.steady;
+}
+
 gboolean
 qm_store_tidy (
     QmStore *self, const QmLimits *limits, QmMoment now, QmEntry *culprit, GError **error)
 {
+  note_set_clock (self, now);
   if (!self->next_to_audit && now.steady >= self->audit_due) {
     self->next_to_audit = self->ring.head;
     self->audit_due = now.steady + AUDIT_INTERVAL;

@@ -6,5 +6,6 @@
  * within a fragment's header. Leaves other kinds of file alone. Blocks. */
 void qm_trim_mp4 (int descriptor);
 
-/* How long the whole fragments of an MP4 with one track play; 0 if it has none. Blocks. */
+/* How long the whole fragments of an MP4 with one track play; 0 if it has none, or with errno if
+ * it cannot be read. Blocks. */
 GTimeSpan qm_measure_mp4 (int descriptor);
