@@ -7,7 +7,8 @@
 #define CAMERA(pattern)                                                                            \
   "audio=none\nmotion=yes\nvideo=pipeline:videotestsrc is-live=true " pattern                      \
   " ! video/x-raw,format=Y444,width=160,height=90,framerate=10/1 ! identity\n"
-#define HALL "[station Hall]\n" CAMERA ("pattern=ball motion=sweep background-color=0xff505050")
+#define HALL_CAMERA CAMERA ("pattern=ball motion=sweep background-color=0xff505050")
+#define HALL "[station Hall]\n" HALL_CAMERA
 #define YARD "[station Yard]\n" CAMERA ("pattern=smpte75")
 /* No stall of the machine is a lost camera. */
 #define PATIENT "[alarm]\nlost-after=1h\n"
@@ -92,12 +93,24 @@ test_lost_camera_raises_it_and_kill_does_not_clear_it (Desk *desk)
 }
 
 static void
+test_mended_camera_is_no_longer_lost (Desk *desk)
+{
+  room_start (desk, "[alarm]\nlost-after=1\n[station Yard]\nvideo=no.mkv\nmotion=yes\n");
+  room_await (desk, "{'event':'lost','station':'Yard','on':true}");
+  room_reload (desk, PATIENT YARD);
+  room_await (desk, "{'event':'lost','station':'Yard','on':false}");
+  room_stop (desk);
+}
+
+static void
 test_own_pan_is_no_motion (Desk *desk)
 {
   G_GNUC_UNUSED g_auto (Terminal) line = terminal_plug (desk->folder, "tty");
 
   room_start (desk, PATIENT HALL "pan=pelco-d:tty\npan-timeout=600\n");
   room_await (desk, "{'event':'motion','on':true}");
+  room_reload (desk, PATIENT "[station HALL]\n" HALL_CAMERA "pan=pelco-d:tty\npan-timeout=600\n");
+  room_await (desk, "{'event':'reload'}");
   room_do (desk, "pan Hall left");
   room_await (desk, "{'event':'motion','on':false}");
   assert_reply (desk, "arm 0", "state", "'armed'");
@@ -179,6 +192,7 @@ main (int argc, char **argv)
   desk_add_test ("/alarm/motion-raises-it-until-cleared", test_motion_raises_it_until_cleared);
   desk_add_test ("/alarm/lost-camera-raises-it-and-kill-does-not-clear-it",
       test_lost_camera_raises_it_and_kill_does_not_clear_it);
+  desk_add_test ("/alarm/mended-camera-is-no-longer-lost", test_mended_camera_is_no_longer_lost);
   desk_add_test ("/alarm/own-pan-is-no-motion", test_own_pan_is_no_motion);
   desk_add_test ("/alarm/later-change-wins", test_later_change_wins);
   desk_add_test ("/alarm/newer-state-is-reported-and-kept", test_newer_state_is_reported_and_kept);

@@ -211,16 +211,11 @@ camera_free (gpointer data)
 static gboolean
 is_still_wanted (const QmAlarmCamera *camera, const QmRoomFile *file)
 {
-  static const gchar *const keys[] = { "motion", "video", "size", "rate", "input", "norm", "loop",
-    "timeout", "on-demand" };
   const QmSettings *station =
       qm_room_file_find (file, "station", qm_settings_get_name (camera->station));
 
-  for (guint i = 0; i < G_N_ELEMENTS (keys); i++) {
-    if (!station || !qm_settings_agree_on (station, camera->station, keys[i]))
-      return FALSE;
-  }
-  return TRUE;
+  return station && qm_settings_get_boolean (station, "motion") &&
+      !qm_stations_camera_differs (camera->station, station);
 }
 
 static void
@@ -229,8 +224,10 @@ remove_camera (QmAlarm *self, guint index)
   QmAlarmCamera *camera = g_ptr_array_steal_index (self->cameras, index);
   const gchar *name = qm_sensor_get_station (camera->sensor);
 
-  if (qm_guard_senses (self->guard, name, QM_ALARM_MOTION))
-    announce_sensed (self, name, QM_ALARM_MOTION, FALSE);
+  for (QmAlarmCause cause = 0; cause < QM_ALARM_N_CAUSES; cause++) {
+    if (qm_guard_senses (self->guard, name, cause))
+      announce_sensed (self, name, cause, FALSE);
+  }
   qm_guard_remove (self->guard, name);
   camera_free (camera);
 }
@@ -324,7 +321,11 @@ hear_pan (QmAlarm *self, const GstStructure *event)
     return;
 
   QmAlarmCamera *camera = qm_alarm_find_camera (self, station);
+  QmStation *known = qm_stations_find (self->room, station);
 
+  /* A station keeps its name when a reload changes only the case of its letters. */
+  if (known)
+    station = qm_station_get_name (known);
   if (moving)
     g_hash_table_add (self->panning, g_strdup (station));
   else

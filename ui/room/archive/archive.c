@@ -58,7 +58,7 @@ static QmCamera *
 find_camera (Archive *self, const gchar *name)
 {
   for (guint i = 0; i < self->cameras->len; i++) {
-    if (g_strcmp0 (qm_camera_get_name (self->cameras->pdata[i]), name) == 0)
+    if (name && qm_names_match (qm_camera_get_name (self->cameras->pdata[i]), name))
       return self->cameras->pdata[i];
   }
   return NULL;

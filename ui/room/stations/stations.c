@@ -231,8 +231,8 @@ equip_microphone (Local *local)
   qm_station_equip (local->station, NULL, local->microphone_equipment, on_message, local);
 }
 
-static gboolean
-camera_differs (const QmSettings *old, const QmSettings *settings)
+gboolean
+qm_stations_camera_differs (const QmSettings *old, const QmSettings *settings)
 {
   for (const QmKey *key = keys; key->name; key++) {
     if (!g_str_equal (key->name, "audio") && !g_str_equal (key->name, "watch") &&
@@ -260,7 +260,7 @@ equip (Local *local, const QmSettings *old)
   if (new_microphone)
     qm_station_equip (
         local->station, g_steal_pointer (&local->microphone_equipment), NULL, NULL, NULL);
-  if (!old || camera_differs (old, local->settings))
+  if (!old || qm_stations_camera_differs (old, local->settings))
     equip_camera (local);
   else
     follow_demand (local);

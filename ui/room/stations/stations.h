@@ -18,5 +18,8 @@ const gchar *qm_stations_get_microphone (const QmSettings *settings);
 /* Whether a [station] lets its camera be seen while it has not joined. */
 gboolean qm_stations_is_watched (const QmSettings *settings);
 
+/* Whether a reload from @old to @settings opens the camera again. */
+gboolean qm_stations_camera_differs (const QmSettings *old, const QmSettings *settings);
+
 /* Gives the quadsrc @source the size, rate, input and norm of a [station] section. */
 void qm_stations_set_up_camera (GstElement *source, const QmSettings *settings);
