@@ -93,6 +93,44 @@ test_refuses_what_it_cannot_do (Desk *desk)
   room_stop (desk);
 }
 
+/* VP8 frames, none of them a key frame, to both of the line's @ports for as long as @phone runs. */
+static void
+send_video (GSubprocess *phone, guint ports)
+{
+  g_autoptr (GSocket) socket = g_socket_new (G_SOCKET_FAMILY_IPV4, G_SOCKET_TYPE_DATAGRAM, 0, NULL);
+
+  for (guint8 n = 0; g_subprocess_get_identifier (phone); n++) {
+    const guint8 packet[32] = { 0x80, 0x80 | 97, 0, n, 0, n, [11] = 1, 0x10, 0x01 };
+
+    for (guint port = ports; port <= ports + 2; port += 2) {
+      g_autoptr (GSocketAddress) line = g_inet_socket_address_new_from_string ("127.0.0.1", port);
+
+      g_socket_send_to (socket, line, (const gchar *) packet, sizeof packet, NULL, NULL);
+    }
+    g_usleep (100 * G_TIME_SPAN_MILLISECOND);
+  }
+}
+
+/* A video phone with no RTCP feedback is asked for a key frame in an INFO. */
+static void
+test_hangs_up_after_a_challenge (Desk *desk)
+{
+  guint ports = room_free_port ();
+  g_autofree gchar *keys = g_strdup_printf ("rtp-ports=%u-%u\n", ports, ports + 3);
+
+  /* clang-format off */
+  GSubprocess *phone = sipp_start (desk,
+      INVITE (SDP ("0", "m=video [media_port+2] RTP/AVP 97\na=rtpmap:97 VP8/90000\n"))
+      EXPECT (200) ACK (1, NO_BODY) KEY_THE_CODE AWAIT ("INFO")
+      REPLY_TO ("401 Who", "", "WWW-Authenticate: Digest realm='pbx', nonce='1'\n" NO_BODY)
+      PRESS ("*", 6) PRESS ("8", 7) BE_HUNG_UP_ON, "127.0.0.1:%u", open_line (desk, keys));
+  /* clang-format on */
+
+  send_video (phone, ports);
+  sipp_finish (phone);
+  room_stop (desk);
+}
+
 static void
 test_shares_out_its_places (Desk *desk)
 {
@@ -342,6 +380,10 @@ test_calls_out (Desk *desk)
   room_do (desk, "hang-up 3");
   sipp_finish (bob);
 
+  sipp_finish (call_out (
+      desk, AWAIT ("INVITE") REPLY ("503 Later", "Retry-After: 20\n" NO_BODY) AWAIT ("ACK")));
+  room_await (desk, "{'event':'call-end','call':4,'reason':'503 Later'}");
+
   assert_refused (desk, "call 'sip:bob@127.0.0.1\r\nX: y'", "must be");
   assert_refused (desk, "call 'sip:bob@127.0.0.1?X=y'", "must be a number, or a URI");
   assert_refused (desk, "call 202", "needs a \"registrar\"");
@@ -380,6 +422,7 @@ main (int argc, char **argv)
       "/line/calls/offers-to-a-caller-who-does-not", test_offers_to_a_caller_who_does_not);
   desk_add_test ("/line/calls/holds-and-resumes", test_holds_and_resumes);
   desk_add_test ("/line/calls/refuses-what-it-cannot-do", test_refuses_what_it_cannot_do);
+  desk_add_test ("/line/calls/hangs-up-after-a-challenge", test_hangs_up_after_a_challenge);
   desk_add_test ("/line/calls/shares-out-its-places", test_shares_out_its_places);
   desk_add_test (
       "/line/calls/malformed-messages-harm-no-call", test_malformed_messages_harm_no_call);

@@ -170,6 +170,21 @@ on_state (QmCall *call, const QmSipEvent *event)
     qm_call_end (call, "the other side has gone");
 }
 
+static void
+meet_challenge (QmCall *call, const QmSipEvent *event)
+{
+  /* Sofia-SIP limits how often a request is repeated. */
+  if (!call->caller.via_registrar || !qm_sip_authenticate (event, call->phone, &(guint){ 0 }))
+    qm_sip_decline_challenge (event);
+}
+
+static gboolean
+shows_nobody_there (const QmSipEvent *response)
+{
+  return response->status == 408 || response->status == 481 ||
+      (response->status >= 300 && response->status != QM_SIP_DECLINED && !response->source);
+}
+
 void
 qm_call_handle (QmCall *call, const QmSipEvent *event)
 {
@@ -192,10 +207,12 @@ qm_call_handle (QmCall *call, const QmSipEvent *event)
       on_info (call, event->sip);
       break;
     case nua_r_info:
+      meet_challenge (call, event);
       call->awaits_info = event->status < 200;
       break;
     case nua_r_options:
-      if (event->status == 408 || event->status == 481 || (event->status >= 300 && !event->source))
+      meet_challenge (call, event);
+      if (shows_nobody_there (event))
         qm_call_hang_up (call, "the other side has gone");
       break;
     case nua_i_bye:

@@ -55,6 +55,9 @@ see_off (const QmSipEvent *event, nua_t *nua)
   if (nua_event_is_incoming_request (event->type) && event->status < 200)
     nua_respond (event->handle, SIP_481_NO_TRANSACTION, NUTAG_WITH_THIS (nua), TAG_END ());
 
+  if (event->type == nua_r_info || event->type == nua_r_options)
+    qm_sip_decline_challenge (event);
+
   if (event->type == nua_r_invite && event->status / 100 == 2)
     nua_bye (event->handle, TAG_END ()); /* the answer has crossed our CANCEL */
   else if (state == nua_callstate_terminated ||
@@ -156,6 +159,7 @@ create_nua (QmStack *stack, const QmSettings *phone, const gchar *certificates)
       NUTAG_AUTOANSWER (FALSE),
       NUTAG_AUTO302 (FALSE),
       NUTAG_AUTO305 (FALSE),
+      NUTAG_MAX_RETRY_AFTER (0), /* an INVITE that waits to be repeated cannot be cancelled */
       NUTAG_USER_AGENT ("quadmeet"),
       SIPTAG_USER_AGENT_STR ("quadmeet"),
       SIPTAG_SUPPORTED (NULL),
@@ -357,6 +361,13 @@ qm_sip_authenticate (const QmSipEvent *event, const QmSettings *phone, guint *tr
   *tried |= 1U << by_proxy;
   nua_authenticate (event->handle, NUTAG_AUTH (credentials), TAG_END ());
   return TRUE;
+}
+
+void
+qm_sip_decline_challenge (const QmSipEvent *event)
+{
+  if (event->status == 401 || event->status == 407)
+    nua_authenticate (event->handle, TAG_END ());
 }
 
 /* At exit, Sofia-SIP 1.12 deletes the thread key of its random numbers even if it never made one.

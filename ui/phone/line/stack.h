@@ -53,3 +53,8 @@ gchar *qm_sip_event_to_reason (const QmSipEvent *event);
 /* Answers a 401 or 407 with the account of @phone, unless @tried, which starts as 0, tells that
  * this has been done in vain. */
 gboolean qm_sip_authenticate (const QmSipEvent *event, const QmSettings *phone, guint *tried);
+
+/* If @event is a challenge, ends its request with QM_SIP_DECLINED. Sofia-SIP would otherwise hold
+ * every later request of the call behind it, the BYE too. */
+void qm_sip_decline_challenge (const QmSipEvent *event);
+#define QM_SIP_DECLINED 904
