@@ -167,12 +167,13 @@ qm_clerk_submit (QmClerk *clerk, QmOrder *given, JsonObject *reply, GError **err
 }
 
 void
-qm_clerk_withdraw (QmClerk *clerk, const gchar *station)
+qm_clerk_withdraw (QmClerk *clerk, const gchar *station, gboolean saves_too)
 {
   for (GList *link = clerk->pending.head; link; link = link->next) {
     QmOrder *order = link->data;
 
-    if (station ? g_strcmp0 (station, order->station) == 0 : order->kind == QM_ORDER_SEAT)
+    if ((saves_too || order->kind == QM_ORDER_SEAT) &&
+        (!station || g_strcmp0 (station, order->station) == 0))
       g_atomic_int_set (&order->withdrawn, TRUE);
   }
 }

@@ -19,6 +19,7 @@ void qm_clerk_free (QmClerk *clerk);
  * event or a fault. */
 gboolean qm_clerk_submit (QmClerk *clerk, QmOrder *given, JsonObject *reply, GError **error);
 
-/* What is on its way to or from the seat of @station comes to nothing. NULL means every seat. */
-void qm_clerk_withdraw (QmClerk *clerk, const gchar *station);
+/* What is on its way to the seat of @station comes to nothing, and with @saves_too what is on its
+ * way from there. NULL means every seat. */
+void qm_clerk_withdraw (QmClerk *clerk, const gchar *station, gboolean saves_too);
 void qm_clerk_withdraw_from_screen (QmClerk *clerk, const gchar *screen);

@@ -227,7 +227,7 @@ live (gpointer data, const QmSettings *arguments, JsonObject *reply, GError **er
 
   if (seat && !station)
     return FALSE;
-  qm_clerk_withdraw (self->clerk, station ? qm_station_get_name (station) : NULL);
+  qm_clerk_withdraw (self->clerk, station ? qm_station_get_name (station) : NULL, FALSE);
   if (station)
     qm_seats_thaw (self->seats, station);
   else
@@ -262,7 +262,7 @@ configure (gpointer data, const QmRoomFile *file, GError **error)
   Stills *self = data;
 
   if (!find_section (file, NULL)) {
-    qm_clerk_withdraw (self->clerk, NULL);
+    qm_clerk_withdraw (self->clerk, NULL, FALSE);
     qm_seats_thaw_all (self->seats);
   }
   return TRUE;
@@ -274,7 +274,7 @@ on_event (gpointer data, const GstStructure *event)
   Stills *self = data;
 
   if (gst_structure_has_name (event, "leave"))
-    qm_clerk_withdraw (self->clerk, gst_structure_get_string (event, "station"));
+    qm_clerk_withdraw (self->clerk, gst_structure_get_string (event, "station"), TRUE);
   qm_seats_hear (self->seats, event);
 }
 

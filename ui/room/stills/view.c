@@ -101,6 +101,9 @@ look (gpointer data)
 
   g_autoptr (QmStill) still = path ? qm_still_read (path, &view->error) : NULL;
 
+  /* The disk's failure says nothing about this version. */
+  if (path && view->error && view->error->domain == G_FILE_ERROR)
+    g_clear_pointer (&view->version, g_free);
   /* A file that is being replaced is damaged for a while, and the old picture stays. */
   if (!still && path && view->has_picture)
     return;
