@@ -99,6 +99,21 @@ complete (GStrv words)
   return EXIT_SUCCESS;
 }
 
+#if defined(__GLIBC__) && !GLIB_CHECK_VERSION(2, 76, 0)
+/* As later GLibs do. Its own slabs fragment the heap as threads come and go, and are never trimmed.
+ * By main() it is too late to ask. */
+__attribute__ ((no_sanitize ("thread"))) static void
+make_slices_with_malloc (void)
+{
+  G_GNUC_BEGIN_IGNORE_DEPRECATIONS
+  g_slice_set_config (G_SLICE_CONFIG_ALWAYS_MALLOC, TRUE);
+  G_GNUC_END_IGNORE_DEPRECATIONS
+}
+
+__attribute__ ((used, section (".preinit_array"))) static void (*const before_glib) (
+    void) = make_slices_with_malloc;
+#endif
+
 int
 main (int argc, char **argv)
 {
