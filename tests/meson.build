@@ -52,6 +52,9 @@ custom_target('registry',
   output: 'elements.txt',
   build_by_default: true)
 
+# Long runs through code that other tests reach too. CI spares them the sanitizers.
+simulations = ['dtmf/limits', 'dtmf/talk-off', 'media/endurance', 'picture/proof', 'speaker/drift']
+
 suites = {'unit': unit_tests, 'elements': element_tests, 'e2e': e2e_tests}
 
 # Compiled as one target, which is what shares a precompiled header. The library is never linked.
@@ -72,7 +75,8 @@ foreach suite, names : suites
       executable(suite + '-' + name.replace('/', '-'),
         objects: test_objects.extract_objects(suite / name + '.c'),
         dependencies: helpers_dep),
-      suite: suite, env: test_env, protocol: 'tap', timeout: 300)
+      suite: [suite] + (name in simulations ? ['simulation'] : []),
+      env: test_env, protocol: 'tap', timeout: 300)
   endforeach
 endforeach
 
