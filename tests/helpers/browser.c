@@ -166,7 +166,6 @@ make_devices (Browser *browser, const BrowserSetup *setup)
   test_sound_save (voice, path);
 }
 
-/* Its other processes follow the first. */
 static void
 launch (Browser *browser, gint socket)
 {
@@ -193,6 +192,7 @@ launch (Browser *browser, gint socket)
   g_subprocess_launcher_setenv (launcher, "TMPDIR", browser->folder, TRUE);
   g_subprocess_launcher_set_cwd (launcher, browser->folder);
   g_subprocess_launcher_set_stderr_file_path (launcher, log);
+  /* Its other processes follow the first. */
   g_subprocess_launcher_set_child_setup (launcher, test_die_with_parent, NULL, NULL);
   g_subprocess_launcher_take_fd (launcher, dup (socket), COMMAND_FD);
   g_subprocess_launcher_take_fd (launcher, socket, ANSWER_FD);

@@ -6,7 +6,6 @@
 
 #define SOUND_RATE 8000
 
-/* A test that fails leaves nothing running. */
 static void
 set_up (Desk *desk, gconstpointer test)
 {

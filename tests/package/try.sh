@@ -85,12 +85,9 @@ try_service() {
   trap 'journalctl --no-pager -u quadmeet@office' EXIT
   cd "$trial"
   quadmeet init
-  printf '[phone]
-listen=127.0.0.1:5060
-[web]
-listen=127.0.0.1:8080
-' >>room.ini
+  printf '[phone]\nlisten=127.0.0.1:5060\n[web]\nlisten=127.0.0.1:8080\n' >>room.ini
   install -m 640 -g quadmeet room.ini "$file"
+  systemd-analyze verify "$unit.service"
   systemctl enable --now "$unit"
   quadmeet ctl record
   systemctl reload "$unit"
