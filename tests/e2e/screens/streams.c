@@ -1,8 +1,10 @@
 /* RTSP and SRT screens, with FFmpeg as the remote TV. */
 
+#include <gio/gnetworking.h>
 #include <signal.h>
 
 #include "tests/e2e/screens/screens.h"
+#include "ui/room/screens/rtsp-port.h"
 
 #define PASSWORD "hunter2%%40hunter2"
 #define FFMPEG "ffmpeg -nostdin -v error -y -analyzeduration 1000000 -fpsprobesize 0"
@@ -180,6 +182,44 @@ test_a_busy_port_is_retried_and_viewers_are_limited (Desk *desk)
   room_stop (desk);
 }
 
+/* The socket of this process that is at the other end of @link, or -1. */
+static gint
+find_other_end (GSocketConnection *link)
+{
+  g_autoptr (GSocketAddress) near = g_socket_connection_get_local_address (link, NULL);
+
+  for (gint fd = 0; fd < 256; fd++) {
+    struct sockaddr_in peer = { 0 };
+
+    if (getpeername (fd, (struct sockaddr *) &peer, &(socklen_t){ sizeof peer }) == 0 &&
+        g_ntohs (peer.sin_port) == g_inet_socket_address_get_port (G_INET_SOCKET_ADDRESS (near)))
+      return fd;
+  }
+  return -1;
+}
+
+static void
+test_rtsp_packets_wait_for_no_acknowledgement (void)
+{
+  guint number = room_free_port ();
+  g_autoptr (GInetAddress) loopback = g_inet_address_new_loopback (G_SOCKET_FAMILY_IPV4);
+  QmRtspPort *port = qm_rtsp_port_acquire (loopback, number, NULL);
+  g_autoptr (GSocketClient) client =
+      g_object_new (G_TYPE_SOCKET_CLIENT, "enable-proxy", FALSE, NULL);
+  g_autoptr (GSocketConnection) link =
+      g_socket_client_connect_to_host (client, "127.0.0.1", number, NULL, NULL);
+  gint at_once = FALSE;
+
+  while (find_other_end (link) < 0)
+    g_main_context_iteration (NULL, TRUE);
+  g_assert_no_errno (getsockopt (
+      find_other_end (link), IPPROTO_TCP, TCP_NODELAY, &at_once, &(socklen_t){ sizeof at_once }));
+  g_assert_true (at_once);
+  qm_rtsp_port_release (port);
+  for (gint64 since = 0; find_other_end (link) >= 0; keep_waiting (&since, "the end of the link"))
+    g_main_context_iteration (NULL, FALSE);
+}
+
 static void
 test_an_srt_listener_wants_its_passphrase (Desk *desk)
 {
@@ -224,6 +264,8 @@ int
 main (int argc, char **argv)
 {
   test_init (&argc, &argv);
+  g_test_add_func ("/screens/rtsp-packets-wait-for-no-acknowledgement",
+      test_rtsp_packets_wait_for_no_acknowledgement);
   desk_add_test ("/screens/rtsp-screens-share-a-port-and-keep-their-own-sound",
       test_rtsp_screens_share_a_port_and_keep_their_own_sound);
   desk_add_test ("/screens/a-viewer-who-stops-reading-holds-up-no-other",

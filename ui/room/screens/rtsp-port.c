@@ -3,6 +3,8 @@
 
 #include "ui/room/screens/rtsp-port.h"
 
+#include <gio/gnetworking.h>
+
 #include "ui/room/screens/output.h"
 
 #define MAX_CONNECTIONS 64
@@ -110,6 +112,9 @@ listen_on (GSocketAddress *address, GError **error)
   if (!socket)
     return NULL;
   g_socket_set_blocking (socket, FALSE);
+  /* Connections inherit it. Or each report from a viewer would have the stream wait 40 to 200 ms
+   * for an acknowledgement that the viewer's system delays. */
+  g_socket_set_option (socket, IPPROTO_TCP, TCP_NODELAY, TRUE, NULL);
   g_socket_set_listen_backlog (socket, MAX_CONNECTIONS);
   return g_socket_bind (socket, address, TRUE, error) && g_socket_listen (socket, error)
       ? g_steal_pointer (&socket)
