@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "plugins/source/arrivals.h"
 #include "plugins/source/cameramode.h"
 #include "plugins/source/composite.h"
 #include "plugins/source/gstquadcard.h"
@@ -265,18 +266,6 @@ find_url_problem (const GstQuadSrcSettings *settings)
   return NULL;
 }
 
-/* rtspsrc leaves packets that come over TCP without their time of arrival, which the jitter buffer
- * needs to follow the camera's clock. The delay would grow by seconds a day. */
-static GstPadProbeReturn
-stamp_arrival (GstPad *pad, GstPadProbeInfo *info, gpointer jitter_buffer)
-{
-  if (!GST_BUFFER_DTS_IS_VALID (info->data)) {
-    info->data = gst_buffer_make_writable (info->data);
-    GST_BUFFER_DTS (info->data) = gst_element_get_current_running_time (jitter_buffer);
-  }
-  return GST_PAD_PROBE_OK;
-}
-
 static void
 tune_for_meetings (GstBin *decoder, GstBin *parent, GstElement *element, gpointer unused)
 {
@@ -290,9 +279,7 @@ tune_for_meetings (GstBin *decoder, GstBin *parent, GstElement *element, gpointe
     if (url && gst_uri_has_protocol (url, "rtsp"))
       gst_util_set_object_arg (G_OBJECT (element), "protocols", "tcp");
   } else if (g_str_equal (type, "GstRtpJitterBuffer")) {
-    g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "sink");
-
-    gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, stamp_arrival, element, NULL);
+    gst_quad_arrivals_attach (element);
   } else if (g_str_equal (type, "GstTSDemux")) {
     g_object_set (element, "latency", MPEG_TS_LATENCY, NULL);
   } else if (g_str_equal (type, "GstMultipartDemux")) {

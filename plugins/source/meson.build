@@ -1,5 +1,5 @@
 # These need no pipeline, and are also tested on their own.
-source_logic = files('cameramode.c', 'secrets.c', 'timeline.c')
+source_logic = files('arrivals.c', 'cameramode.c', 'secrets.c', 'timeline.c')
 
 plugin_sources += source_logic + files(
   'composite.c',

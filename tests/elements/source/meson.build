@@ -4,6 +4,7 @@ helpers_dep = declare_dependency(dependencies: helpers_dep,
     dependencies: helpers_dep))
 
 element_tests += [
+  'source/arrivals',
   'source/camera-mode',
   'source/composite',
   'source/files',

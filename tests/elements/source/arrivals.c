@@ -1,0 +1,167 @@
+/* What a real jitter buffer makes of hiccups, pauses and drift, on a test clock. */
+
+#include "plugins/source/arrivals.h"
+
+#include <gst/check/gstharness.h>
+
+#include "tests/helpers/pipeline.h"
+
+#define MS GST_MSECOND
+#define PACKET (20 * MS)
+#define START GST_SECOND
+#define SAMPLES 160
+/* So that the RTP time wraps round in each test. */
+#define FIRST_STAMP (G_MAXUINT32 - 100 * SAMPLES)
+
+typedef struct {
+  GstHarness *harness;
+  guint16 n_sent;
+  GstClockTime now;
+} Camera;
+
+static Camera
+camera_new (const gchar *media)
+{
+  Camera camera = { gst_harness_new ("rtpjitterbuffer") };
+
+  g_object_set (camera.harness->element, "latency", 200, "faststart-min-packets", 1, NULL);
+  gst_quad_arrivals_attach (camera.harness->element);
+  gst_harness_set_src_caps (camera.harness,
+      gst_caps_new_simple ("application/x-rtp", "media", G_TYPE_STRING, media, "clock-rate",
+          G_TYPE_INT, 8000, "payload", G_TYPE_INT, 8, NULL));
+  return camera;
+}
+
+/* Each packet takes @delay, and overtakes no other. */
+static void
+send (Camera *camera, guint n_packets, GstClockTimeDiff delay)
+{
+  for (; n_packets > 0; n_packets--, camera->n_sent++) {
+    guint8 packet[13] = { 0x80, 8 };
+
+    GST_WRITE_UINT16_BE (packet + 2, camera->n_sent);
+    GST_WRITE_UINT32_BE (packet + 4, FIRST_STAMP + camera->n_sent * SAMPLES);
+    camera->now = MAX (camera->now, START + camera->n_sent * PACKET + delay);
+    gst_harness_set_time (camera->harness, camera->now);
+    g_assert_cmpint (
+        gst_harness_push (camera->harness, gst_buffer_new_memdup (packet, sizeof packet)), ==,
+        GST_FLOW_OK);
+  }
+}
+
+typedef struct {
+  guint n_packets, n_breaks;
+  GstClockTimeDiff most_moved, last_moved;
+} Outcome;
+
+static Outcome
+camera_finish (Camera *camera)
+{
+  Outcome outcome = { 0 };
+
+  for (guint16 number = 0; number != camera->n_sent - 1; outcome.n_packets++) {
+    g_autoptr (GstBuffer) packet = gst_harness_pull (camera->harness);
+
+    gst_buffer_extract (packet, 2, &number, sizeof number);
+    number = GUINT16_FROM_BE (number);
+    outcome.n_breaks += number > 0 && GST_BUFFER_IS_DISCONT (packet);
+    outcome.last_moved = GST_CLOCK_DIFF (START + number * PACKET, GST_BUFFER_PTS (packet));
+    outcome.most_moved = MAX (outcome.most_moved, ABS (outcome.last_moved));
+  }
+  gst_harness_teardown (camera->harness);
+  return outcome;
+}
+
+static Outcome
+hiccup (const gchar *media, GstClockTime length)
+{
+  Camera camera = camera_new (media);
+
+  send (&camera, 150, 0);
+  send (&camera, 1, length);
+  send (&camera, 249, 0);
+  return camera_finish (&camera);
+}
+
+static void
+test_hiccup_moves_no_picture (void)
+{
+  for (GstClockTime length = 150 * MS; length < 4 * GST_SECOND; length = length * 3 / 2) {
+    Outcome outcome = hiccup ("video", length);
+
+    g_assert_cmpuint (outcome.n_packets, ==, 400);
+    g_assert_cmpint (outcome.most_moved, <, MS);
+  }
+}
+
+static void
+test_hiccup_costs_only_the_sound_that_is_too_late (void)
+{
+  Outcome outcome = hiccup ("audio", 300 * MS);
+
+  g_assert_cmpuint (outcome.n_packets, ==, 400 - 6);
+  g_assert_cmpint (outcome.most_moved, <, MS);
+  g_assert_cmpuint (hiccup ("audio", 170 * MS).n_packets, ==, 400);
+}
+
+static void
+test_camera_that_paused_is_followed (void)
+{
+  Camera camera = camera_new ("audio");
+
+  send (&camera, 150, 0);
+  send (&camera, 50, 700 * MS);
+
+  Outcome outcome = camera_finish (&camera);
+
+  g_assert_cmpint (outcome.last_moved, ==, 700 * MS);
+  g_assert_cmpuint (outcome.n_packets, >, 170);
+}
+
+static void
+test_drift_is_followed_and_costs_no_sound (void)
+{
+  /* 2,000 ppm, for 400 ms in all. */
+  for (gint sign = -1; sign <= 1; sign += 2) {
+    Camera camera = camera_new ("audio");
+
+    for (gint i = 0; i < 200; i++)
+      send (&camera, 50, sign * i * 2 * MS);
+
+    Outcome outcome = camera_finish (&camera);
+
+    g_assert_cmpuint (outcome.n_packets, ==, 200 * 50);
+    g_assert_cmpuint (outcome.n_breaks, ==, 0);
+    g_assert_cmpint (ABS (outcome.last_moved - sign * 400 * MS), <, 20 * MS);
+  }
+}
+
+static void
+test_slow_first_packet_is_made_up_for_by_breaks (void)
+{
+  Camera camera = camera_new ("audio");
+
+  send (&camera, 1, 150 * MS);
+  send (&camera, 149, 0);
+
+  Outcome outcome = camera_finish (&camera);
+
+  g_assert_cmpint (outcome.last_moved, ==, 0);
+  g_assert_cmpuint (outcome.n_breaks, >=, 5);
+  g_assert_cmpuint (outcome.n_breaks, <=, 7);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/arrivals/hiccup-moves-no-picture", test_hiccup_moves_no_picture);
+  g_test_add_func ("/arrivals/hiccup-costs-only-the-sound-that-is-too-late",
+      test_hiccup_costs_only_the_sound_that_is_too_late);
+  g_test_add_func ("/arrivals/camera-that-paused-is-followed", test_camera_that_paused_is_followed);
+  g_test_add_func (
+      "/arrivals/drift-is-followed-and-costs-no-sound", test_drift_is_followed_and_costs_no_sound);
+  g_test_add_func ("/arrivals/slow-first-packet-is-made-up-for-by-breaks",
+      test_slow_first_packet_is_made_up_for_by_breaks);
+  return g_test_run ();
+}
