@@ -11,6 +11,7 @@ ui_sources += files(
   'probe.c',
   'recipe.c',
   'recording.c',
+  'resampler.c',
   'runner.c',
   'switch.c',
   'tap.c',

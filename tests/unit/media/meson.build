@@ -1,1 +1,1 @@
-unit_tests += ['media/endurance', 'media/keys', 'media/rtp', 'media/sdp']
+unit_tests += ['media/endurance', 'media/keys', 'media/resampler', 'media/rtp', 'media/sdp']

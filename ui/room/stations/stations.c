@@ -1,6 +1,7 @@
 #include "ui/room/stations/stations.h"
 
 #include "ui/media/elements.h"
+#include "ui/media/resampler.h"
 
 #define MAX_STATIONS 64
 
@@ -195,9 +196,13 @@ expose_audio (GstElement *equipment, GstElement *source)
 {
   /* The meeting has these elements too, so they are installed. */
   GstElement *converter = qm_elements_add_chain (GST_BIN (equipment),
-      "audioconvert dithering=none ! audioresample ! capsfilter caps=" QM_MICROPHONE_CAPS, NULL);
+      "audioconvert dithering=none ! audioresample name=resampler ! "
+      "capsfilter caps=" QM_MICROPHONE_CAPS,
+      NULL);
+  g_autoptr (GstElement) resampler = gst_bin_get_by_name (GST_BIN (converter), "resampler");
   g_autoptr (GstPad) pad = gst_element_get_static_pad (converter, "src");
 
+  qm_resampler_keep_times (resampler);
   gst_element_link_pads_full (source, "audio", converter, "sink", GST_PAD_LINK_CHECK_NOTHING);
   gst_element_add_pad (equipment, gst_ghost_pad_new ("audio", pad));
 }
