@@ -20,6 +20,8 @@
 /* A smaller error starts no correction. Sound that lags by more than the larger is cut instead. */
 #define ERROR_IGNORED 0.001
 #define ERROR_CUT 0.25
+/* The most that filters on the way hold back, and let go of only at a break. */
+#define REMNANT 0.05
 
 struct QmTrack {
   gint rate;
@@ -38,6 +40,8 @@ struct QmTrack {
   gdouble expected; /* its timestamp, without jitter */
   gboolean correcting;
   QmPlayout playout;
+  QmPlayout when_dry;  /* as it was when the sound last ran out */
+  gint64 remnant_left; /* frames, while all that came since may be a remnant */
   QmStretch stretch;
 
   /* After a break the last frame dies away, under whatever comes next. */
@@ -176,6 +180,21 @@ is_break (const QmTrack *track, const QmPacket *packet)
   return fabs (packet->time - track->expected) > limit * track->rate;
 }
 
+/* The last of the sound before a hole comes late, and that is no reason to delay what follows. */
+static void
+excuse_remnant (QmTrack *track, const QmPacket *packet)
+{
+  if (is_break (track, packet)) {
+    if (track->remnant_left > 0 && packet->time > track->expected)
+      track->playout = track->when_dry;
+    track->remnant_left = 0;
+  } else if (!track->playing && track->remnant_left == 0) {
+    track->when_dry = track->playout;
+    track->remnant_left = llround (REMNANT * track->rate);
+  }
+  track->remnant_left = MAX (track->remnant_left - (gint64) packet->frames, 0);
+}
+
 static gint64
 choose_delay (QmTrack *track, const QmPacket *packet)
 {
@@ -185,6 +204,7 @@ choose_delay (QmTrack *track, const QmPacket *packet)
   gboolean aligned =
       !track->correcting && packet->frames % block == 0 && (time - track->next_read) % block == 0;
 
+  excuse_remnant (track, packet);
   if (is_break (track, packet))
     qm_playout_jump (&track->playout, margin);
   return qm_playout_update (&track->playout, packet->arrival, margin, aligned);

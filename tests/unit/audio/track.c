@@ -26,7 +26,8 @@ typedef struct {
   gdouble late;                  /* beyond its declared latency */
   gdouble hold_every, hold_time; /* packets are held up, then come in a burst */
   gboolean loses_held;           /* or never */
-  gint64 epoch;                  /* the frames that the mix has behind it at the start */
+  gdouble remnant; /* but for the first of them, which a filter lets go of at a break */
+  gint64 epoch;    /* the frames that the mix has behind it at the start */
 } Source;
 
 typedef struct {
@@ -45,19 +46,36 @@ capture_time (const Source *source, gint64 frame)
   return frame / (RATE * (1 + source->ppm * 1e-6));
 }
 
+/* How long the packet that starts at @frame is held up. */
+static gdouble
+hold_of (const Source *source, gint64 frame)
+{
+  gdouble arrival = capture_time (source, frame + source->packet) + source->late;
+  gdouble wait =
+      source->hold_every > 0 ? source->hold_every - fmod (arrival, source->hold_every) : 0;
+
+  return wait < source->hold_time ? wait : 0;
+}
+
+static gboolean
+is_lost (const Source *source, gint64 frame)
+{
+  gdouble hold = hold_of (source, frame);
+
+  return source->loses_held && hold > 0 && hold < source->hold_time - source->remnant;
+}
+
 static void
 deliver (const Source *source, QmTrack *track, gint64 *sent, gdouble now, GRand *random)
 {
   gdouble latency = (gdouble) (source->packet + BLOCK) / RATE;
 
   for (;; *sent += source->packet) {
-    gdouble arrival = capture_time (source, *sent + source->packet) + source->late;
-    gdouble phase = source->hold_every > 0 ? fmod (arrival, source->hold_every) : 0;
-    gboolean held = phase > source->hold_every - source->hold_time;
+    gdouble arrival =
+        capture_time (source, *sent + source->packet) + source->late + hold_of (source, *sent);
 
-    if (held && source->loses_held)
+    if (is_lost (source, *sent))
       continue;
-    arrival += held ? source->hold_every - phase : 0;
     if (arrival > now + latency)
       return;
 
@@ -68,6 +86,7 @@ deliver (const Source *source, QmTrack *track, gint64 *sent, gdouble now, GRand 
         &(QmPacket){ .samples = tone + *sent % PERIOD,
             .frames = source->packet,
             .time = source->epoch + llround (stamp * RATE),
+            .discont = source->remnant > 0 && is_lost (source, *sent - source->packet),
             .live = TRUE,
             .arrival = source->epoch + llround ((arrival - latency) * RATE) });
   }
@@ -209,6 +228,17 @@ test_losses_fade_and_add_no_delay (void)
 }
 
 static void
+test_what_a_filter_held_back_before_a_loss_adds_no_delay (void)
+{
+  Source source = {
+    .packet = BLOCK, .hold_every = 10.013, .hold_time = 0.15, .loses_held = TRUE, .remnant = 0.03
+  };
+
+  assert_faded (listen (&source, 0, 19));
+  assert_seamless (listen (&source, 11, 19), 21);
+}
+
+static void
 test_the_delay_of_a_hold_up_goes_away (void)
 {
   Source outage = { .packet = BLOCK, .hold_every = 100.004, .hold_time = 1.5 };
@@ -284,6 +314,8 @@ main (int argc, char **argv)
       "/audio/track/a-late-input-is-delayed-not-dropped", test_a_late_input_is_delayed_not_dropped);
   g_test_add_func ("/audio/track/a-deliberate-offset-is-kept", test_a_deliberate_offset_is_kept);
   g_test_add_func ("/audio/track/losses-fade-and-add-no-delay", test_losses_fade_and_add_no_delay);
+  g_test_add_func ("/audio/track/what-a-filter-held-back-before-a-loss-adds-no-delay",
+      test_what_a_filter_held_back_before_a_loss_adds_no_delay);
   g_test_add_func (
       "/audio/track/the-delay-of-a-hold-up-goes-away", test_the_delay_of_a_hold_up_goes_away);
   g_test_add_func (
