@@ -199,6 +199,21 @@ on_buffer_consumed (GstQuadMixPad *self, GstBuffer *buffer)
   self->picture = next;
 }
 
+/* The part of an output frame that a live camera's picture must reach into. With the whole of it, a
+ * camera could settle a frame ahead of its sound, or behind. Half is still room for its jitter. */
+typedef struct {
+  GstClockTime start, end; /* running times */
+  gboolean is_served;
+} Window;
+
+static Window
+next_window (GstAggregator *aggregator, GstClockTime period)
+{
+  GstClockTime start = output_time (aggregator) + period / 8;
+
+  return (Window){ start, start + period / 2 };
+}
+
 void
 gst_quad_mix_pad_set_beat (GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime period)
 {
@@ -208,29 +223,24 @@ gst_quad_mix_pad_set_beat (GstQuadMixPad *self, GstAggregator *aggregator, GstCl
   GST_OBJECT_LOCK (self);
   if (pad->segment.format == GST_FORMAT_TIME) {
     next = gst_segment_position_from_running_time (
-        &pad->segment, GST_FORMAT_TIME, output_time (aggregator));
+        &pad->segment, GST_FORMAT_TIME, next_window (aggregator, period).start);
   }
   GST_OBJECT_UNLOCK (self);
   qm_inbox_set_beat (pad, next, GST_CLOCK_TIME_IS_VALID (next) ? period : 0);
 }
 
-typedef struct {
-  GstClockTime start, end; /* running times */
-  gboolean is_served;
-} OutputFrame;
-
-/* Takes all that is late, and the first buffer that reaches into the frame. */
+/* Takes all that is late, and the first buffer that reaches into the window. */
 static gboolean
 take_if_due (GstAggregatorPad *pad, GstBuffer *buffer, gpointer data)
 {
-  OutputFrame *frame = data;
+  Window *window = data;
   Picture picture;
 
   if (!find_running_times (GST_QUAD_MIX_PAD (pad), buffer, &picture))
     return TRUE;
-  if (frame->is_served || picture.start >= frame->end)
+  if (window->is_served || picture.start >= window->end)
     return FALSE;
-  frame->is_served = picture.end > frame->start;
+  window->is_served = picture.end > window->start;
   on_buffer_consumed (GST_QUAD_MIX_PAD (pad), buffer);
   return TRUE;
 }
@@ -238,9 +248,9 @@ take_if_due (GstAggregatorPad *pad, GstBuffer *buffer, gpointer data)
 void
 gst_quad_mix_pad_read_inbox (GstQuadMixPad *self, GstAggregator *aggregator, GstClockTime period)
 {
-  GstClockTime now = output_time (aggregator);
+  Window window = next_window (aggregator, period);
 
-  qm_inbox_read (GST_AGGREGATOR_PAD (self), take_if_due, &(OutputFrame){ now, now + period });
+  qm_inbox_read (GST_AGGREGATOR_PAD (self), take_if_due, &window);
 }
 
 /* Lets a late camera catch up, also where the base class cannot tell for lack of a duration. */

@@ -135,6 +135,30 @@ test_late_camera_is_shown_and_falls_no_further_behind (void)
   assert_quad (rig->frame, BLUE, NO_SIGNAL, BLACK, BLACK);
 }
 
+/* The colour of seat 1, a frame after a camera whose frames start at @phase has missed one. */
+static guint32
+show_after_a_miss (GstClockTime phase)
+{
+  const guint32 colors[] = { RED, RED, RED, 0, GREEN, BLUE, YELLOW };
+  g_autoptr (Rig) rig = rig_new (TRUE, "");
+  Camera *camera = rig_connect (rig, 0, RIG_CAMERA_CAPS);
+
+  gst_pad_set_offset (camera->source, (gint64) phase);
+  for (guint i = 0; i < G_N_ELEMENTS (colors); i++) {
+    if (colors[i])
+      camera_push (camera, flat_buffer (colors[i]), i, RIG_RATE);
+    rig_step (rig, 1);
+  }
+  return quadrant_color (rig->frame, 1);
+}
+
+static void
+test_picture_is_never_a_whole_frame_early (void)
+{
+  assert_color_near (show_after_a_miss (20 * GST_MSECOND), YELLOW, 4);
+  assert_color_near (show_after_a_miss (22 * GST_MSECOND), BLUE, 4);
+}
+
 static void
 test_slow_cameras_and_stills_do_not_flicker (void)
 {
@@ -231,6 +255,8 @@ main (int argc, char **argv)
       "/mix/live/rate-holds-as-mixed-rates-leave", test_rate_holds_as_mixed_rates_leave);
   g_test_add_func ("/mix/live/late-camera-is-shown-and-falls-no-further-behind",
       test_late_camera_is_shown_and_falls_no_further_behind);
+  g_test_add_func (
+      "/mix/live/picture-is-never-a-whole-frame-early", test_picture_is_never_a_whole_frame_early);
   g_test_add_func ("/mix/live/slow-cameras-and-stills-do-not-flicker",
       test_slow_cameras_and_stills_do_not_flicker);
   g_test_add_func ("/mix/live/latency-is-one-frame-over-the-slowest-camera",
