@@ -148,10 +148,13 @@ gst_quad_connection_receive (GstQuadStream *stream, GstBuffer *taken, gpointer d
   if (unused)
     return GST_FLOW_OK;
 
+  gboolean has_slipped = stream->media == GST_QUAD_MEDIA_AUDIO &&
+      gst_quad_timeline_has_slipped (&self->timeline, time, GST_BUFFER_DURATION (buffer));
+
   buffer = gst_buffer_make_writable (buffer);
   GST_BUFFER_PTS (buffer) = time;
   GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
-  if (first)
+  if (first || has_slipped)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   gst_quad_src_pad_enqueue (
       self->host->pads[stream->media], g_steal_pointer (&buffer), stream->caps);

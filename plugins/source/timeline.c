@@ -6,6 +6,12 @@
 /* A buffer this far from now has a broken timestamp. */
 #define MAX_JUMP (10 * GST_SECOND)
 
+/* A source that declares this much latency has a jitter buffer, and so gives smooth times. */
+#define BUFFERED (50 * GST_MSECOND)
+/* A mixer follows times that slide by this part, and may be left this far behind. */
+#define GENTLE_SLIDE 200
+#define MAX_SLIP (20 * GST_MSECOND)
+
 #define NOT_SEEN G_MININT64
 
 static void
@@ -90,6 +96,21 @@ gst_quad_timeline_place (GstQuadTimeline *timeline, GstQuadMedia media, GstClock
   timeline->lap_end = MAX (timeline->lap_end, time + duration);
   note_slack (timeline, media, ahead + timeline->grace, now);
   return MAX ((GstClockTimeDiff) now + ahead, 0);
+}
+
+gboolean
+gst_quad_timeline_has_slipped (
+    GstQuadTimeline *timeline, GstClockTime placed, GstClockTime duration)
+{
+  if (timeline->shift < BUFFERED || !GST_CLOCK_TIME_IS_VALID (duration))
+    return FALSE;
+
+  GstClockTimeDiff slip = GST_CLOCK_DIFF (timeline->next_sound, placed);
+  GstClockTimeDiff most = duration / GENTLE_SLIDE;
+  gboolean has_slipped = ABS (slip) > MAX_SLIP;
+
+  timeline->next_sound += (has_slipped ? slip : CLAMP (slip, -most, most)) + duration;
+  return has_slipped;
 }
 
 gboolean

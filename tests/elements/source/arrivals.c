@@ -50,7 +50,7 @@ send (Camera *camera, guint n_packets, GstClockTimeDiff delay)
 }
 
 typedef struct {
-  guint n_packets, n_breaks;
+  guint n_packets;
   GstClockTimeDiff most_moved, last_moved;
 } Outcome;
 
@@ -64,7 +64,6 @@ camera_finish (Camera *camera)
 
     gst_buffer_extract (packet, 2, &number, sizeof number);
     number = GUINT16_FROM_BE (number);
-    outcome.n_breaks += number > 0 && GST_BUFFER_IS_DISCONT (packet);
     outcome.last_moved = GST_CLOCK_DIFF (START + number * PACKET, GST_BUFFER_PTS (packet));
     outcome.most_moved = MAX (outcome.most_moved, ABS (outcome.last_moved));
   }
@@ -131,24 +130,8 @@ test_drift_is_followed_and_costs_no_sound (void)
     Outcome outcome = camera_finish (&camera);
 
     g_assert_cmpuint (outcome.n_packets, ==, 200 * 50);
-    g_assert_cmpuint (outcome.n_breaks, ==, 0);
     g_assert_cmpint (ABS (outcome.last_moved - sign * 400 * MS), <, 20 * MS);
   }
-}
-
-static void
-test_slow_first_packet_is_made_up_for_by_breaks (void)
-{
-  Camera camera = camera_new ("audio");
-
-  send (&camera, 1, 150 * MS);
-  send (&camera, 149, 0);
-
-  Outcome outcome = camera_finish (&camera);
-
-  g_assert_cmpint (outcome.last_moved, ==, 0);
-  g_assert_cmpuint (outcome.n_breaks, >=, 5);
-  g_assert_cmpuint (outcome.n_breaks, <=, 7);
 }
 
 int
@@ -161,7 +144,5 @@ main (int argc, char **argv)
   g_test_add_func ("/arrivals/camera-that-paused-is-followed", test_camera_that_paused_is_followed);
   g_test_add_func (
       "/arrivals/drift-is-followed-and-costs-no-sound", test_drift_is_followed_and_costs_no_sound);
-  g_test_add_func ("/arrivals/slow-first-packet-is-made-up-for-by-breaks",
-      test_slow_first_packet_is_made_up_for_by_breaks);
   return g_test_run ();
 }

@@ -92,6 +92,32 @@ test_broken_timestamp_is_brought_to_now (void)
   }
 }
 
+/* In 100 packets, each of which comes @slide earlier than its samples say. */
+static guint
+count_slips (GstClockTime latency, GstClockTimeDiff slide)
+{
+  Run run = start_live (latency);
+  guint n_slips = 0;
+
+  for (gint i = 0; i <= 100; i++) {
+    gboolean has_slipped =
+        gst_quad_timeline_has_slipped (&run.timeline, GST_SECOND + i * (PACKET - slide), PACKET);
+
+    n_slips += i > 0 && has_slipped;
+  }
+  return n_slips;
+}
+
+static void
+test_only_a_fast_slide_breaks_the_sound (void)
+{
+  g_assert_cmpuint (count_slips (200 * MS, 3 * MS), ==, 14);
+  g_assert_cmpuint (count_slips (200 * MS, -3 * MS), ==, 14);
+  g_assert_cmpuint (count_slips (200 * MS, MS / 4), ==, 0);
+  /* The times of a sound card, for one, may just be rough. */
+  g_assert_cmpuint (count_slips (20 * MS, 3 * MS), ==, 0);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -103,5 +129,7 @@ main (int argc, char **argv)
       test_lasting_delay_is_followed_and_given_back);
   g_test_add_func (
       "/source/broken-timestamp-is-brought-to-now", test_broken_timestamp_is_brought_to_now);
+  g_test_add_func (
+      "/source/only-a-fast-slide-breaks-the-sound", test_only_a_fast_slide_breaks_the_sound);
   return g_test_run ();
 }
