@@ -9,6 +9,9 @@
 #define RESERVE_MS 10
 /* A longer hold-up is an outage rather than jitter, and not worth a lasting delay. */
 #define JITTER_MS 200
+/* One burst that is this much later than all else is taken for an accident, once it is this old. */
+#define ACCIDENT_MS 20
+#define ACCIDENT_SECONDS 2
 /* An input may gain this much on the clock before it is played faster. */
 #define GAIN_MS 20
 
@@ -32,6 +35,32 @@ least_margin (const QmPlayout *playout)
   for (guint i = 1; i < playout->seconds; i++)
     least = MIN (least, playout->margins[i]);
   return least;
+}
+
+/* The least margin to provide for. A stall of the machine is rarely followed by another, and the
+ * delay parts the sound from its picture. */
+static gint64
+likely_margin (const QmPlayout *playout)
+{
+  const gint64 *margins = playout->margins;
+  gint64 least_other = margins[0], most = margins[0];
+  gint worst = 0;
+
+  for (gint i = 1; i < (gint) playout->seconds; i++) {
+    worst = margins[i] < margins[worst] ? i : worst;
+    most = MAX (most, margins[i]);
+  }
+  /* A burst may reach into the second beside it. */
+  for (gint i = 1; i < (gint) playout->seconds; i++) {
+    if (ABS (i - worst) > 1)
+      least_other = MIN (least_other, margins[i]);
+  }
+
+  gint64 lead = least_other - margins[worst];
+  gboolean is_accident = worst >= ACCIDENT_SECONDS && lead > frames_in (playout, ACCIDENT_MS) &&
+      lead > most - least_other;
+
+  return is_accident ? least_other : margins[worst];
 }
 
 static void
@@ -64,7 +93,7 @@ qm_playout_update (QmPlayout *playout, gint64 arrival, gint64 margin, gboolean a
     playout->usual_margin = playout->margins[0];
   playout->tight |= margin + grace < guard;
 
-  gint64 least = least_margin (playout), lack = guard - least;
+  gint64 least = least_margin (playout), lack = guard - likely_margin (playout);
 
   playout->gained = MAX (least - MAX (playout->usual_margin, 0) - frames_in (playout, GAIN_MS), 0);
   if (playout->tight && lack > 0)

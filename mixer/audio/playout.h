@@ -1,8 +1,8 @@
 /* Decides how long after its timestamps a live input is played, from when its packets arrive.
  *
  * The delay is 0 for an input that keeps its word. It covers the latest packet of the last half
- * minute for one that does not, and goes below 0 for one that gains on the clock. All times are in
- * frames. */
+ * minute for one that does not, unless that happened only once. It goes below 0 for one that gains
+ * on the clock. All times are in frames. */
 
 #pragma once
 

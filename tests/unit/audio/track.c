@@ -161,7 +161,7 @@ test_drift_alone_never_breaks_the_sound (void)
   }
 }
 
-/* The first burst cannot be foreseen. */
+/* The first bursts cannot be foreseen. */
 static void
 assert_outlasts_drift_and_bursts (gint64 epoch, gint seconds)
 {
@@ -247,7 +247,7 @@ test_the_delay_of_a_hold_up_goes_away (void)
   assert_faded (listen (&outage, 0, 190));
   assert_seamless (listen (&outage, 105, 190), 35);
   assert_faded (listen (&hiccup, 0, 190));
-  assert_seamless (listen (&hiccup, 160, 190), 35);
+  assert_seamless (listen (&hiccup, 120, 190), 35);
 }
 
 static void
