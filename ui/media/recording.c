@@ -15,7 +15,6 @@
   "vp8enc deadline=1 cpu-used=-6 lag-in-frames=0 threads=4 target-bitrate=0 bits-per-pixel=0.1 "   \
   "keyframe-max-dist=60"
 #define AAC "avenc_aac bitrate=128000 ! aacparse"
-#define AAC_DELAY (1024 * GST_SECOND / 48000)
 #define OPUS "opusenc bitrate=96000"
 
 #define VIDEO_CHAIN                                                                                \
@@ -31,10 +30,10 @@
 
 static const QmRecordingFormat formats[] = {
   { ".mkv", "matroskamux", H264, OPUS, "video_%u", "audio_%u" },
-  { ".mp4", "mp4mux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u", AAC_DELAY },
-  { ".mov", "qtmux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u", AAC_DELAY },
+  { ".mp4", "mp4mux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u", QM_AAC_DELAY },
+  { ".mov", "qtmux" FRAGMENTS, H264, AAC, "video_%u", "audio_%u", QM_AAC_DELAY },
   { ".webm", "webmmux", VP8, OPUS, "video_%u", "audio_%u" },
-  { ".ts", "mpegtsmux", H264, AAC, "sink_%d", "sink_%d", AAC_DELAY },
+  { ".ts", "mpegtsmux", H264, AAC, "sink_%d", "sink_%d", QM_AAC_DELAY },
 };
 
 const QmRecordingFormat *

@@ -14,6 +14,9 @@ typedef enum {
 #define QM_DISK_FULL "the disk is full. Free some space, or write to another disk"
 
 /* The muxer and the encoders are in gst-launch syntax. */
+/* The encoder begins with a frame of its own, and so makes all sound this much later. */
+#define QM_AAC_DELAY (1024 * GST_SECOND / 48000)
+
 typedef struct {
   const gchar *ending;
   const gchar *muxer;

@@ -3,6 +3,7 @@
 #include <gst/app/app.h>
 
 #include "ui/media/branch.h"
+#include "ui/media/recording.h"
 #include "ui/media/tap.h"
 #include "ui/media/window.h"
 
@@ -29,6 +30,15 @@ typedef struct {
   gboolean has_failed;
   guint n_lingers;
 } Player;
+
+void
+qm_aac_chain_align (GstElement *bin)
+{
+  g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (bin), "sound");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, "src");
+
+  gst_pad_set_offset (pad, -(GstClockTimeDiff) QM_AAC_DELAY);
+}
 
 static void
 on_message (GstMessage *message, gpointer data)

@@ -33,6 +33,8 @@ void qm_player_close (gpointer data);
 
 /* From the appsrc "sound" to AAC. */
 #define QM_AAC_CHAIN "appsrc name=sound ! audioconvert ! avenc_aac bitrate=96000 aac-coder=fast"
+/* Makes up for the delay of that chain, which is in @bin. */
+void qm_aac_chain_align (GstElement *bin);
 
 /* How much a stream's tap holds. */
 #define QM_STREAM_BACKLOG GST_SECOND

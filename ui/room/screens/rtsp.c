@@ -201,6 +201,7 @@ qm_rtsp_stream_construct (GstRTSPMediaFactory *factory, const GstRTSPUrl *url)
   *viewer = (Viewer){ g_object_ref (self), .picture = tap_new (chains, "picture"),
     .sound = tap_new (chains, "sound") };
   g_weak_ref_init (&viewer->client, gst_rtsp_context_get_current ()->client);
+  qm_aac_chain_align (chains);
   qm_pipeline_keep_room_time (GST_ELEMENT_PARENT (chains));
   qm_chores_hold (&qm_screen_chores);
   g_object_weak_ref (G_OBJECT (media), on_media_gone, viewer);

@@ -143,6 +143,7 @@ build (QmRig *rig, GError **error)
   /* The sink's messages may repeat its URI. */
   g_autofree gchar *bare = qm_url_hide_secrets (qm_settings_get_text (rig->settings, "output"));
 
+  qm_aac_chain_align (rig->pipeline);
   g_object_set (sink, "uri", bare, NULL);
   g_hash_table_foreach (options, set_option, sink);
   if (is_listener (url, options))
