@@ -1,5 +1,6 @@
 #include "ui/web/server/sessions.h"
 
+#include <glib/gstdio.h>
 #include <string.h>
 
 #include "tests/helpers/pipeline.h"
@@ -41,6 +42,29 @@ test_the_file_serves_only_the_same_credentials (void)
   g_assert_false (qm_sessions_has (changed, secret, 0));
 }
 
+static void
+test_a_logout_is_saved_once_the_disk_works (void)
+{
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  g_autofree gchar *path = g_build_filename (folder, "sessions", NULL);
+  g_autofree gchar *aside = g_build_filename (folder, "aside", NULL);
+  QmSessions *before = qm_sessions_new (path, "token");
+  g_autofree gchar *secret = qm_sessions_open (before, 0);
+
+  qm_sessions_free (before);
+  before = qm_sessions_new (path, "token");
+  g_assert_no_errno (g_rename (path, aside));
+  g_assert_no_errno (g_mkdir (path, 0700));
+  qm_sessions_close (before, secret);
+  g_assert_no_errno (g_rmdir (path));
+  g_assert_no_errno (g_rename (aside, path));
+  qm_sessions_free (before);
+
+  g_autoptr (QmSessions) after = qm_sessions_new (path, "token");
+
+  g_assert_false (qm_sessions_has (after, secret, 0));
+}
+
 int
 main (int argc, char **argv)
 {
@@ -48,5 +72,7 @@ main (int argc, char **argv)
   g_test_add_func ("/sessions/end-with-age-and-number", test_end_with_age_and_number);
   g_test_add_func ("/sessions/the-file-serves-only-the-same-credentials",
       test_the_file_serves_only_the_same_credentials);
+  g_test_add_func ("/sessions/a-logout-is-saved-once-the-disk-works",
+      test_a_logout_is_saved_once_the_disk_works);
   return g_test_run ();
 }

@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-#include "ui/common/state-folder.h"
+#include "ui/common/state-file.h"
 #include "ui/web/server/password.h"
 
 struct _QmSessions {
-  gchar *path, *credentials;
+  gchar *credentials;
   GPtrArray *lines; /* "DIGEST END", the oldest first */
-  GThreadPool *writer;
+  QmStateFile *file;
 };
 
 static gchar *
@@ -28,24 +28,14 @@ find (QmSessions *self, const gchar *secret, guint *index)
       self->lines, digest, (GEqualFunc) g_str_has_prefix, index);
 }
 
-/* If this fails, the sessions last until the program stops. */
-static void
-write_file (gpointer text, gpointer data)
-{
-  QmSessions *self = data;
-
-  qm_state_write (self->path, text, NULL);
-  g_free (text);
-}
-
 static void
 save (QmSessions *self)
 {
-  GString *text = g_string_new (NULL);
+  g_autoptr (GString) text = g_string_new (NULL);
 
   for (guint i = 0; i < self->lines->len; i++)
     g_string_append_printf (text, "%s\n", (gchar *) self->lines->pdata[i]);
-  g_thread_pool_push (self->writer, g_string_free (text, FALSE), NULL);
+  qm_state_file_keep (self->file, text->str);
 }
 
 QmSessions *
@@ -56,8 +46,8 @@ qm_sessions_new (const gchar *path, const gchar *credentials)
   g_auto (GStrv) lines =
       g_strsplit (g_file_get_contents (path, &text, NULL, NULL) ? text : "", "\n", -1);
 
-  *self = (QmSessions){ g_strdup (path), g_strdup (credentials),
-    g_ptr_array_new_with_free_func (g_free), g_thread_pool_new (write_file, self, 1, FALSE, NULL) };
+  *self = (QmSessions){ g_strdup (credentials), g_ptr_array_new_with_free_func (g_free),
+    qm_state_file_new (path, text ? text : "") };
   for (GStrv line = lines; *line && self->lines->len < QM_SESSIONS_MAX; line++) {
     if (strchr (*line, ' '))
       g_ptr_array_add (self->lines, g_strdup (*line));
@@ -68,10 +58,9 @@ qm_sessions_new (const gchar *path, const gchar *credentials)
 void
 qm_sessions_free (QmSessions *self)
 {
-  g_thread_pool_free (self->writer, FALSE, TRUE);
+  qm_state_file_free (self->file);
   g_ptr_array_unref (self->lines);
   g_free (self->credentials);
-  g_free (self->path);
   g_free (self);
 }
 

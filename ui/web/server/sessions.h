@@ -10,9 +10,8 @@
 
 typedef struct _QmSessions QmSessions;
 
-/* Reads the file at @path, if there is one. Changes are written to it in another thread. */
+/* Reads the file at @path, if there is one. It is then kept up to date. */
 QmSessions *qm_sessions_new (const gchar *path, const gchar *credentials);
-/* Waits for that thread. */
 void qm_sessions_free (QmSessions *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmSessions, qm_sessions_free)
 
