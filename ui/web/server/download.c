@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "ui/common/chore.h"
 #include "ui/web/server/listener.h"
 #include "ui/web/server/reply.h"
 
@@ -34,6 +35,7 @@ typedef struct {
 
 /* A disk that hangs keeps its threads, whatever becomes of the server. Main thread only. */
 static guint n_jobs;
+static QmChores chores;
 
 static void
 job_clear (gpointer data)
@@ -57,18 +59,9 @@ let_go (Job *job)
 }
 
 static void
-do_work (GTask *task, gpointer source, gpointer data, GCancellable *cancellable)
+on_step_done (gpointer data)
 {
-  const Step *step = data;
-
-  step->work (step->job);
-  g_task_return_boolean (task, TRUE);
-}
-
-static void
-on_work_done (GObject *source, GAsyncResult *result, gpointer data)
-{
-  const Step *step = data;
+  g_autofree Step *step = data;
 
   if (!qm_reply_is_over (step->job->message)) {
     step->done (step->job);
@@ -78,13 +71,16 @@ on_work_done (GObject *source, GAsyncResult *result, gpointer data)
 }
 
 static void
+do_step (gpointer step)
+{
+  ((Step *) step)->work (((Step *) step)->job);
+}
+
+static void
 take_step (Job *job, JobFunc work, JobFunc done)
 {
-  Step *step = g_memdup2 (&(Step){ g_rc_box_acquire (job), work, done }, sizeof (Step));
-  g_autoptr (GTask) task = g_task_new (NULL, NULL, on_work_done, step);
-
-  g_task_set_task_data (task, step, g_free);
-  g_task_run_in_thread (task, do_work);
+  qm_chore_start (&chores, QM_CHORE_AT_ONCE, do_step, on_step_done,
+      g_memdup2 (&(Step){ g_rc_box_acquire (job), work, done }, sizeof (Step)));
 }
 
 static void
