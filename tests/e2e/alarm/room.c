@@ -102,6 +102,24 @@ test_mended_camera_is_no_longer_lost (Desk *desk)
   room_stop (desk);
 }
 
+/* The picture and the sound part, so the camera is opened again. */
+static void
+test_camera_has_grace_after_a_change_of_its_sound (Desk *desk)
+{
+  const gchar *file =
+      "[alarm]\nlost-after=1\ngrace=%s\n[station Gate]\nvideo=no.mkv\nmotion=yes\n%s";
+
+  room_start (desk, file, "0", "");
+  room_do (desk, "arm 0");
+  room_await (desk, "{'event':'alarm','cause':'lost'}");
+  room_reload (desk, file, "1h", "audio=none\n");
+  room_await (desk, "{'event':'lost','on':false}");
+  room_await (desk, "{'event':'lost','on':true}");
+  assert_reply (desk, "clear", "state", "'armed'");
+  assert_reply (desk, "status", "alarm", "{'state':'armed'*");
+  room_stop (desk);
+}
+
 static void
 test_own_pan_is_no_motion (Desk *desk)
 {
@@ -193,6 +211,8 @@ main (int argc, char **argv)
   desk_add_test ("/alarm/lost-camera-raises-it-and-kill-does-not-clear-it",
       test_lost_camera_raises_it_and_kill_does_not_clear_it);
   desk_add_test ("/alarm/mended-camera-is-no-longer-lost", test_mended_camera_is_no_longer_lost);
+  desk_add_test ("/alarm/camera-has-grace-after-a-change-of-its-sound",
+      test_camera_has_grace_after_a_change_of_its_sound);
   desk_add_test ("/alarm/own-pan-is-no-motion", test_own_pan_is_no_motion);
   desk_add_test ("/alarm/later-change-wins", test_later_change_wins);
   desk_add_test ("/alarm/newer-state-is-reported-and-kept", test_newer_state_is_reported_and_kept);

@@ -112,6 +112,20 @@ test_hand_and_alarm_have_the_same_pre_roll (Desk *desk)
 }
 
 static void
+test_alarm_makes_a_clip_after_a_name_changes_case (Desk *desk)
+{
+  g_autofree gchar *file = g_strdup (ARCHIVE "[alarm]\nlost-after=1h\n" BALL "motion=yes\n");
+
+  room_start (desk, "%s", file);
+  strstr (file, "A]")[0] = 'a';
+  room_reload (desk, "%s", file);
+  room_await (desk, "{'event':'reload'}");
+  room_do (desk, "arm 0");
+  room_await (desk, "{'event':'clipping','cause':'alarm'}");
+  room_stop (desk);
+}
+
+static void
 await_still_of (Desk *desk, guint32 color)
 {
   for (guint tries = 0;; tries++) {
@@ -314,6 +328,8 @@ main (int argc, char **argv)
   test_init (&argc, &argv);
   desk_add_test (
       "/archive/hand-and-alarm-have-the-same-pre-roll", test_hand_and_alarm_have_the_same_pre_roll);
+  desk_add_test ("/archive/alarm-makes-a-clip-after-a-name-changes-case",
+      test_alarm_makes_a_clip_after_a_name_changes_case);
   desk_add_test ("/archive/thumbnail-is-of-the-trigger", test_thumbnail_is_of_the_trigger);
   desk_add_test ("/archive/stills-alone-start-no-encoder", test_stills_alone_start_no_encoder);
   desk_add_test ("/archive/killed-clip-is-kept", test_killed_clip_is_kept);

@@ -2,6 +2,10 @@
  */
 
 #include "tests/helpers/room.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include "ui/common/wait.h"
 #include "ui/room/events.h"
 #include "ui/room/stills/album.h"
@@ -261,6 +265,39 @@ test_a_view_repeats_one_frame_until_its_file_changes (Rig *rig, gconstpointer un
   await_seat (rig, 1, YELLOW);
 }
 
+static gboolean
+has_chores (gpointer chores)
+{
+  return qm_chores_count (chores) > 0;
+}
+
+/* For want of a descriptor, which leaves the file's times as they are. */
+static void
+fail_one_look (void)
+{
+  gint lowest_free = dup (STDERR_FILENO);
+  struct rlimit usual;
+
+  close (lowest_free);
+  g_assert_no_errno (getrlimit (RLIMIT_NOFILE, &usual));
+  g_assert_no_errno (setrlimit (RLIMIT_NOFILE, &(struct rlimit){ lowest_free, usual.rlim_max }));
+  g_assert_true (qm_wait_until (has_chores, &qm_still_chores, PATIENCE));
+  qm_chores_wait (&qm_still_chores, PATIENCE);
+  g_assert_no_errno (setrlimit (RLIMIT_NOFILE, &usual));
+}
+
+static void
+test_a_view_reads_its_file_again_after_an_error (Rig *rig, gconstpointer unused)
+{
+  paint (rig, "sign.png", LIME);
+  watch (rig, "still:sign");
+  await_seat (rig, 1, LIME);
+  qm_chores_wait (&qm_still_chores, PATIENCE);
+  paint (rig, "sign.png", YELLOW);
+  fail_one_look ();
+  await_seat (rig, 1, YELLOW);
+}
+
 static void
 block (gpointer gate)
 {
@@ -290,6 +327,34 @@ test_a_slow_disk_holds_up_only_what_needs_it (Rig *rig, gconstpointer unused)
 }
 
 static void
+test_live_spares_a_save_that_waits (Rig *rig, gconstpointer unused)
+{
+  g_autofree gchar *name = NULL;
+  gboolean is_pending = FALSE;
+
+  configure (rig,
+      "[stills]\nfolder=.\n[station Ann]\nvideo=pipeline:videotestsrc is-live=true ! "
+      "video/x-raw,width=160,height=90,framerate=1/2 ! identity\n");
+  run (rig, "join", "'station':'Ann'");
+  for (guint i = 0; !is_pending; i++) {
+    gst_sample_unref (next_frame (rig));
+    g_assert_cmpuint (i, <, 1000);
+    g_free (name);
+    name = g_strdup_printf ("%u.png", i);
+
+    g_autofree gchar *arguments = g_strdup_printf ("'seat':1,'name':'%s'", name);
+    g_autoptr (JsonObject) save = ask (rig, "save", arguments, NULL);
+
+    is_pending = save && json_object_has_member (save, "pending");
+  }
+  run (rig, "live", "'seat':1");
+
+  g_autoptr (QmStill) kept = qm_album_read (rig->folder, name, NULL);
+
+  g_assert_nonnull (kept);
+}
+
+static void
 test_it_is_off_without_its_section (Rig *rig, gconstpointer unused)
 {
   run (rig, "join", "'station':'Ann'");
@@ -316,6 +381,9 @@ main (int argc, char **argv)
       test_a_view_repeats_one_frame_until_its_file_changes);
   add ("/stills/a-slow-disk-holds-up-only-what-needs-it",
       test_a_slow_disk_holds_up_only_what_needs_it);
+  add ("/stills/a-view-reads-its-file-again-after-an-error",
+      test_a_view_reads_its_file_again_after_an_error);
+  add ("/stills/live-spares-a-save-that-waits", test_live_spares_a_save_that_waits);
   add ("/stills/it-is-off-without-its-section", test_it_is_off_without_its_section);
   return g_test_run ();
 }
