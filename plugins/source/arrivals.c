@@ -3,9 +3,11 @@
 #define RTP_TIME_OFFSET 4
 /* Kept clear of the jitter buffer's latency, as its idea of the usual delay is not quite ours. */
 #define MARGIN (20 * GST_MSECOND)
-/* Packets that go on being late for longer are no burst: the camera did pause. */
-#define LONGEST_BURST (500 * GST_MSECOND)
+/* A burst comes at twice the usual pace, give or take this. If not, the camera did pause. */
+#define BURST_SLACK (100 * GST_MSECOND)
 #define LONGEST_HICCUP (5 * GST_SECOND)
+/* Bursts that are closer together are the camera's habit, and nothing of them may be lost. */
+#define QUIET_TIME (5 * GST_SECOND)
 /* The usual delay falls at once, and rises by this part of the time that passes. */
 #define RISE 50
 
@@ -16,9 +18,13 @@ typedef struct {
   gint clock_rate; /* 0 if it is not known */
   gboolean is_sound;
 
-  guint32 stamp;            /* of the last packet */
-  GstClockTime due;         /* when that would have come with the usual delay, or NONE */
-  GstClockTime burst_start; /* NONE outside a burst */
+  /* Of the last packet. */
+  guint32 stamp;
+  GstClockTime arrival;
+  GstClockTime due; /* when it would have come with the usual delay, or NONE */
+
+  GstClockTime burst_start;        /* of the last, or NONE */
+  GstClockTimeDiff burst_lateness; /* of its first packet, or 0 if it is over */
 } Arrivals;
 
 static void
@@ -38,6 +44,26 @@ read_caps (Arrivals *arrivals, GstPad *pad)
   gst_structure_get_int (format, "clock-rate", &arrivals->clock_rate);
 }
 
+static void
+begin_burst (Arrivals *arrivals, GstClockTimeDiff lateness, GstClockTime now)
+{
+  gboolean follows_silence = GST_CLOCK_DIFF (arrivals->arrival, now) > lateness / 2;
+  gboolean is_rare =
+      !GST_CLOCK_TIME_IS_VALID (arrivals->burst_start) || now > arrivals->burst_start + QUIET_TIME;
+
+  arrivals->burst_start = now;
+  if (follows_silence && is_rare && lateness < LONGEST_HICCUP)
+    arrivals->burst_lateness = lateness;
+}
+
+static gboolean
+is_catching_up (const Arrivals *arrivals, GstClockTimeDiff lateness, GstClockTime now)
+{
+  return arrivals->burst_lateness > 0 &&
+      GST_CLOCK_DIFF (arrivals->burst_start, now) <
+      arrivals->burst_lateness - lateness + BURST_SLACK;
+}
+
 static gboolean
 is_in_burst (Arrivals *arrivals, GstBuffer *packet, GstClockTime now)
 {
@@ -52,17 +78,17 @@ is_in_burst (Arrivals *arrivals, GstBuffer *packet, GstClockTime now)
   arrivals->due = GST_CLOCK_TIME_IS_VALID (arrivals->due)
       ? MAX ((GstClockTimeDiff) arrivals->due + step, 0)
       : now;
-  arrivals->burst_start = MIN (arrivals->burst_start, now);
 
   GstClockTimeDiff lateness = GST_CLOCK_DIFF (arrivals->due, now);
+  gboolean is_late = lateness > arrivals->tolerance;
 
-  if (lateness <= arrivals->tolerance)
-    arrivals->due += MIN (lateness, MAX (step, 0) / RISE);
-  else if (lateness > LONGEST_HICCUP || now - arrivals->burst_start > LONGEST_BURST)
-    arrivals->due = now;
-  else
+  if (is_late && arrivals->burst_lateness == 0)
+    begin_burst (arrivals, lateness, now);
+  arrivals->arrival = now;
+  if (is_late && is_catching_up (arrivals, lateness, now))
     return TRUE;
-  arrivals->burst_start = GST_CLOCK_TIME_NONE;
+  arrivals->due += is_late ? lateness : MIN (lateness, MAX (step, 0) / RISE);
+  arrivals->burst_lateness = 0;
   return FALSE;
 }
 

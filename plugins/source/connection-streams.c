@@ -148,13 +148,15 @@ gst_quad_connection_receive (GstQuadStream *stream, GstBuffer *taken, gpointer d
   if (unused)
     return GST_FLOW_OK;
 
-  gboolean has_slipped = stream->media == GST_QUAD_MEDIA_AUDIO &&
-      gst_quad_timeline_has_slipped (&self->timeline, time, GST_BUFFER_DURATION (buffer));
+  gboolean is_break = first || GST_BUFFER_IS_DISCONT (buffer);
 
+  if (stream->media == GST_QUAD_MEDIA_AUDIO)
+    is_break = gst_quad_timeline_breaks_sound (
+        &self->timeline, time, GST_BUFFER_DURATION (buffer), is_break);
   buffer = gst_buffer_make_writable (buffer);
   GST_BUFFER_PTS (buffer) = time;
   GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
-  if (first || has_slipped)
+  if (is_break)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   gst_quad_src_pad_enqueue (
       self->host->pads[stream->media], g_steal_pointer (&buffer), stream->caps);

@@ -6,11 +6,13 @@
 /* A buffer this far from now has a broken timestamp. */
 #define MAX_JUMP (10 * GST_SECOND)
 
-/* A source that declares this much latency has a jitter buffer, and so gives smooth times. */
+/* A source that declares this much latency has a jitter buffer. */
 #define BUFFERED (50 * GST_MSECOND)
 /* A mixer follows times that slide by this part, and may be left this far behind. */
 #define GENTLE_SLIDE 200
 #define MAX_SLIP (20 * GST_MSECOND)
+/* The time constant of the filter that keeps rough times from counting as a slide. */
+#define SLIP_SMOOTHING (200 * GST_MSECOND)
 
 #define NOT_SEEN G_MININT64
 
@@ -65,7 +67,9 @@ review (GstQuadTimeline *timeline)
 static void
 note_slack (GstQuadTimeline *timeline, GstQuadMedia media, GstClockTimeDiff slack, GstClockTime now)
 {
-  timeline->most_slack[media] = MAX (timeline->most_slack[media], slack);
+  /* The first buffer after a pause says nothing of the interval that it ends. */
+  if (now < timeline->review_time || timeline->most_slack[media] != NOT_SEEN)
+    timeline->most_slack[media] = MAX (timeline->most_slack[media], slack);
   timeline->least_slack = MIN (timeline->least_slack, slack);
 
   if (!GST_CLOCK_TIME_IS_VALID (timeline->review_time)) {
@@ -99,18 +103,23 @@ gst_quad_timeline_place (GstQuadTimeline *timeline, GstQuadMedia media, GstClock
 }
 
 gboolean
-gst_quad_timeline_has_slipped (
-    GstQuadTimeline *timeline, GstClockTime placed, GstClockTime duration)
+gst_quad_timeline_breaks_sound (
+    GstQuadTimeline *timeline, GstClockTime placed, GstClockTime duration, gboolean is_flagged)
 {
   if (timeline->shift < BUFFERED || !GST_CLOCK_TIME_IS_VALID (duration))
-    return FALSE;
+    return is_flagged;
 
-  GstClockTimeDiff slip = GST_CLOCK_DIFF (timeline->next_sound, placed);
+  gdouble weight = MIN ((gdouble) duration / SLIP_SMOOTHING, 1);
   GstClockTimeDiff most = duration / GENTLE_SLIDE;
-  gboolean has_slipped = ABS (slip) > MAX_SLIP;
 
-  timeline->next_sound += (has_slipped ? slip : CLAMP (slip, -most, most)) + duration;
-  return has_slipped;
+  timeline->slip += weight * (GST_CLOCK_DIFF (timeline->next_sound, placed) - timeline->slip);
+  if (is_flagged || ABS (timeline->slip) > MAX_SLIP) {
+    timeline->next_sound = placed + duration;
+    timeline->slip = 0;
+    return TRUE;
+  }
+  timeline->next_sound += CLAMP (timeline->slip, -most, most) + duration;
+  return FALSE;
 }
 
 gboolean

@@ -24,7 +24,9 @@ typedef struct {
   GstClockTime review_time;
   GstClockTimeDiff most_slack[GST_QUAD_N_MEDIA + 1];
   GstClockTimeDiff least_slack;
+
   GstClockTime next_sound; /* where a mixer has room for it */
+  GstClockTimeDiff slip;   /* how far from there it has lately been */
 } GstQuadTimeline;
 
 void gst_quad_timeline_init (GstQuadTimeline *timeline, GstClockTime grace);
@@ -37,11 +39,11 @@ void gst_quad_timeline_add_latency (GstQuadTimeline *timeline, GstClockTime late
 GstClockTime gst_quad_timeline_place (GstQuadTimeline *timeline, GstQuadMedia media,
     GstClockTime time, GstClockTime duration, GstClockTime now);
 
-/* Call it for each buffer of sound. A jitter buffer's times slide fast in its first seconds. A
- * mixer that is told of no break would play all of the sound, and lag the picture for up to a
- * minute. */
-gboolean gst_quad_timeline_has_slipped (
-    GstQuadTimeline *timeline, GstClockTime placed, GstClockTime duration);
+/* Whether a buffer of sound is to be flagged as a break, as the source may have done already. A
+ * jitter buffer's times slide fast as it settles. A mixer that is not told would play all of the
+ * sound, and lag the picture for up to a minute. */
+gboolean gst_quad_timeline_breaks_sound (
+    GstQuadTimeline *timeline, GstClockTime placed, GstClockTime duration, gboolean is_flagged);
 
 /* The source starts over, and is to follow on from its end. FALSE if the lap was empty. */
 gboolean gst_quad_timeline_next_lap (GstQuadTimeline *timeline);

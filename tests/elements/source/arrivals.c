@@ -114,7 +114,7 @@ test_camera_that_paused_is_followed (void)
   Outcome outcome = camera_finish (&camera);
 
   g_assert_cmpint (outcome.last_moved, ==, 700 * MS);
-  g_assert_cmpuint (outcome.n_packets, >, 170);
+  g_assert_cmpuint (outcome.n_packets, >=, 195);
 }
 
 static void
@@ -134,6 +134,29 @@ test_drift_is_followed_and_costs_no_sound (void)
   }
 }
 
+static void
+test_camera_that_sends_in_batches_loses_sound_only_once (void)
+{
+  Camera camera = camera_new ("audio");
+
+  send (&camera, 150, 0);
+  for (guint i = 0; i < 50; i++) {
+    send (&camera, 1, 15 * PACKET);
+    send (&camera, 15, 0);
+  }
+  g_assert_cmpuint (camera_finish (&camera).n_packets, ==, 150 + 50 * 16 - 6);
+}
+
+static void
+test_wrong_clock_rate_costs_no_sound (void)
+{
+  Camera camera = camera_new ("audio");
+
+  for (gint i = 0; i < 1000; i++)
+    send (&camera, 1, i * PACKET / 10);
+  g_assert_cmpuint (camera_finish (&camera).n_packets, ==, 1000);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -144,5 +167,9 @@ main (int argc, char **argv)
   g_test_add_func ("/arrivals/camera-that-paused-is-followed", test_camera_that_paused_is_followed);
   g_test_add_func (
       "/arrivals/drift-is-followed-and-costs-no-sound", test_drift_is_followed_and_costs_no_sound);
+  g_test_add_func ("/arrivals/camera-that-sends-in-batches-loses-sound-only-once",
+      test_camera_that_sends_in_batches_loses_sound_only_once);
+  g_test_add_func (
+      "/arrivals/wrong-clock-rate-costs-no-sound", test_wrong_clock_rate_costs_no_sound);
   return g_test_run ();
 }

@@ -92,30 +92,42 @@ test_broken_timestamp_is_brought_to_now (void)
   }
 }
 
-/* In 100 packets, each of which comes @slide earlier than its samples say. */
+/* In 500 packets, each stamped @slide earlier than its samples say, give or take @jitter. */
 static guint
-count_slips (GstClockTime latency, GstClockTimeDiff slide)
+count_breaks (GstClockTime latency, GstClockTimeDiff slide, gint32 jitter)
 {
+  g_autoptr (GRand) dice = g_rand_new_with_seed (1);
   Run run = start_live (latency);
-  guint n_slips = 0;
+  guint n_breaks = 0;
 
-  for (gint i = 0; i <= 100; i++) {
-    gboolean has_slipped =
-        gst_quad_timeline_has_slipped (&run.timeline, GST_SECOND + i * (PACKET - slide), PACKET);
+  for (gint i = 0; i < 500; i++) {
+    GstClockTime time =
+        GST_SECOND + i * (PACKET - slide) + g_rand_int_range (dice, -jitter, jitter + 1);
 
-    n_slips += i > 0 && has_slipped;
+    n_breaks += gst_quad_timeline_breaks_sound (&run.timeline, time, PACKET, i == 0);
   }
-  return n_slips;
+  return n_breaks - 1;
 }
 
 static void
 test_only_a_fast_slide_breaks_the_sound (void)
 {
-  g_assert_cmpuint (count_slips (200 * MS, 3 * MS), ==, 14);
-  g_assert_cmpuint (count_slips (200 * MS, -3 * MS), ==, 14);
-  g_assert_cmpuint (count_slips (200 * MS, MS / 4), ==, 0);
-  /* The times of a sound card, for one, may just be rough. */
-  g_assert_cmpuint (count_slips (20 * MS, 3 * MS), ==, 0);
+  /* 1.5 s in all, in steps of less than 50 ms. */
+  g_assert_cmpuint (count_breaks (200 * MS, 3 * MS, 0), >, 30);
+  g_assert_cmpuint (count_breaks (200 * MS, -3 * MS, 0), >, 30);
+  g_assert_cmpuint (count_breaks (200 * MS, MS / 10, 0), ==, 0);
+  g_assert_cmpuint (count_breaks (200 * MS, 0, 15 * MS), ==, 0);
+  g_assert_cmpuint (count_breaks (20 * MS, 3 * MS, 0), ==, 0);
+}
+
+static void
+test_one_late_picture_after_a_pause_moves_nothing (void)
+{
+  Run run = start_live (200 * MS);
+
+  play (&run, PACKET, 0);
+  gst_quad_timeline_place (&run.timeline, GST_QUAD_MEDIA_VIDEO, PACKET, PACKET, 4 * GST_SECOND);
+  g_assert_cmpint (run.timeline.backlog, ==, 0);
 }
 
 int
@@ -131,5 +143,7 @@ main (int argc, char **argv)
       "/source/broken-timestamp-is-brought-to-now", test_broken_timestamp_is_brought_to_now);
   g_test_add_func (
       "/source/only-a-fast-slide-breaks-the-sound", test_only_a_fast_slide_breaks_the_sound);
+  g_test_add_func ("/source/one-late-picture-after-a-pause-moves-nothing",
+      test_one_late_picture_after_a_pause_moves_nothing);
   return g_test_run ();
 }
