@@ -40,27 +40,30 @@ least_margin (const QmPlayout *playout)
 /* The least margin to provide for. A stall of the machine is rarely followed by another, and the
  * delay parts the sound from its picture. */
 static gint64
-likely_margin (const QmPlayout *playout)
+choose_margin (QmPlayout *playout)
 {
   const gint64 *margins = playout->margins;
-  gint64 least_other = margins[0], most = margins[0];
+  const gint seconds = playout->seconds;
+  gint64 most = margins[0];
   gint worst = 0;
 
-  for (gint i = 1; i < (gint) playout->seconds; i++) {
+  for (gint i = 1; i < seconds; i++) {
     worst = margins[i] < margins[worst] ? i : worst;
     most = MAX (most, margins[i]);
   }
+  if (most - margins[worst] <= frames_in (playout, ACCIDENT_MS))
+    return margins[worst];
+
+  gint64 second_worst = most;
+
   /* A burst may reach into the second beside it. */
-  for (gint i = 1; i < (gint) playout->seconds; i++) {
+  for (gint i = 0; i < seconds; i++) {
     if (ABS (i - worst) > 1)
-      least_other = MIN (least_other, margins[i]);
+      second_worst = MIN (second_worst, margins[i]);
   }
-
-  gint64 lead = least_other - margins[worst];
-  gboolean is_accident = worst >= ACCIDENT_SECONDS && lead > frames_in (playout, ACCIDENT_MS) &&
-      lead > most - least_other;
-
-  return is_accident ? least_other : margins[worst];
+  if (most - second_worst >= second_worst - margins[worst])
+    playout->wary_seconds = QM_PLAYOUT_SECONDS;
+  return playout->wary_seconds == 0 && worst >= ACCIDENT_SECONDS ? second_worst : margins[worst];
 }
 
 static void
@@ -77,6 +80,7 @@ begin_second (QmPlayout *playout, gint64 arrival, gint64 margin)
   memmove (margins + 1, margins, (QM_PLAYOUT_SECONDS - 1) * sizeof *margins);
   margins[0] = margin;
   playout->seconds = MIN (playout->seconds + 1, QM_PLAYOUT_SECONDS);
+  playout->wary_seconds -= playout->wary_seconds > 0;
   playout->second_end = arrival + playout->rate;
 }
 
@@ -93,7 +97,7 @@ qm_playout_update (QmPlayout *playout, gint64 arrival, gint64 margin, gboolean a
     playout->usual_margin = playout->margins[0];
   playout->tight |= margin + grace < guard;
 
-  gint64 least = least_margin (playout), lack = guard - likely_margin (playout);
+  gint64 least = least_margin (playout), lack = guard - choose_margin (playout);
 
   playout->gained = MAX (least - MAX (playout->usual_margin, 0) - frames_in (playout, GAIN_MS), 0);
   if (playout->tight && lack > 0)

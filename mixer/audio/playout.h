@@ -18,6 +18,7 @@ typedef struct {
   gint64 margins[QM_PLAYOUT_SECONDS]; /* the least of each second, the present one first */
   gint64 usual_margin;                /* that of the first second */
   gint64 gained;                      /* on the clock, beyond what is let pass */
+  guint wary_seconds; /* in which no burst is an accident, as there were two alike */
 } QmPlayout;
 
 void qm_playout_init (QmPlayout *playout, gint rate);

@@ -251,6 +251,13 @@ test_the_delay_of_a_hold_up_goes_away (void)
 }
 
 static void
+test_rare_bursts_are_covered_once_they_recur (void)
+{
+  assert_seamless (
+      listen (&(Source){ .packet = BLOCK, .hold_every = 30, .hold_time = 0.1 }, 61, 300), 140);
+}
+
+static void
 test_recordings_are_placed_unchanged (void)
 {
   g_autoptr (QmTrack) track = qm_track_new (RATE, 1, 0);
@@ -322,5 +329,7 @@ main (int argc, char **argv)
       "/audio/track/recordings-are-placed-unchanged", test_recordings_are_placed_unchanged);
   g_test_add_func ("/audio/track/stretching-is-clean-and-returns-to-copying",
       test_stretching_is_clean_and_returns_to_copying);
+  g_test_add_func ("/audio/track/rare-bursts-are-covered-once-they-recur",
+      test_rare_bursts_are_covered_once_they_recur);
   return g_test_run ();
 }
