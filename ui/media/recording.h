@@ -13,10 +13,10 @@ typedef enum {
 
 #define QM_DISK_FULL "the disk is full. Free some space, or write to another disk"
 
-/* The muxer and the encoders are in gst-launch syntax. */
 /* The encoder begins with a frame of its own, and so makes all sound this much later. */
 #define QM_AAC_DELAY (1024 * GST_SECOND / 48000)
 
+/* The muxer and the encoders are in gst-launch syntax. */
 typedef struct {
   const gchar *ending;
   const gchar *muxer;

@@ -79,7 +79,7 @@ do_step (gpointer step)
 static void
 take_step (Job *job, JobFunc work, JobFunc done)
 {
-  qm_chore_start (&chores, QM_CHORE_AT_ONCE, do_step, on_step_done,
+  qm_chore_start (&chores, QM_CHORE_IN_TURN, do_step, on_step_done,
       g_memdup2 (&(Step){ g_rc_box_acquire (job), work, done }, sizeof (Step)));
 }
 
