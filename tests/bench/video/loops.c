@@ -166,7 +166,7 @@ fill_line (guint8 *line, guint8 value)
 static void
 move_memory (Loop *loop, gint index, const QmPicture *camera)
 {
-  const gsize page = 4096, ahead = 2048, n_runs = 3;
+  const gsize page = 4096, ahead = 512, n_runs = 4;
   gsize size = loop->scene->camera.size / n_runs, owed = 0;
   gsize share = GST_ROUND_DOWN_64 (loop->scene->output.size / loop->scene->n_cameras);
   guint8 *out = loop->output.planes[0] + index * share, sum = 0;
