@@ -10,7 +10,8 @@
 #define INLINE G_ALWAYS_INLINE static inline
 #define VECTOR 32
 #define CACHE_LINE 64
-#define PLANE_PREFETCH 2048
+#define COPY_PREFETCH 2048
+#define BAND_PREFETCH 512
 
 INLINE __m256i
 load (const void *in)
@@ -239,35 +240,55 @@ stream_half (guint8 *out, __m128i bytes)
     _mm_storeu_si128 ((__m128i_u *) out, bytes);
 }
 
-/* Memory is quickest when it is asked for in one run, a fixed way ahead of what is being read. */
+/* A row of each of @n_bands bands, which are @band_height rows of the output apart. */
+INLINE void
+stream_rows (QmBox box, guint8 *const out[], const gssize out_strides[], const guint8 *in,
+    gssize stride, gint width, gint n_bands, gssize band_height)
+{
+  const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
+  const gint block = VECTOR / packing->n_components, rows = qm_boxes[box].rows;
+  const gint box_size = qm_boxes[box].columns * packing->step;
+  const gssize lead = (rows - 1) * stride + (n_bands == 1 ? COPY_PREFETCH : BAND_PREFETCH);
+
+  for (gint band = 0; band < n_bands; band++)
+    qm_prefetch_pages (in + band * band_height * rows * stride + lead, rows * stride);
+  FOR_EACH_BLOCK (x, block, width)
+  {
+    for (gssize band = 0, y = 0; band < n_bands; band++, y += band_height) {
+      const guint8 *row = in + y * rows * stride;
+
+      for (gint line = 0; line < rows * block * box_size; line += CACHE_LINE)
+        _mm_prefetch (row + lead + rows * x * box_size + line, _MM_HINT_NTA);
+
+      __m256i means = reduce_block (box, row + x * box_size, stride);
+
+      stream_half (out[0] + y * out_strides[0] + x, _mm256_castsi256_si128 (means));
+      stream_half (out[1] + y * out_strides[1] + x, _mm256_extracti128_si256 (means, 1));
+    }
+  }
+}
+
+/* Memory is quickest when it is asked for in two runs at once, each a little ahead of what is
+ * being read. A copy, which writes as much as it reads, is quicker in one. */
 INLINE void
 stream_boxes (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
     gssize stride, gint width, gint height)
 {
-  const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
-  const gint n = packing->n_components, block = VECTOR / n, rows = qm_boxes[box].rows;
-  const gint box_size = qm_boxes[box].columns * packing->step;
+  const gint n = qm_packings[qm_boxes[box].packing].n_components, rows = qm_boxes[box].rows;
+  const gssize strides[] = { out_strides[0], out_strides[n - 1] };
+  guint8 *second = n == 2 ? out[1] : out[0] + VECTOR / 2;
+  const gint n_bands = box == QM_BOX_1X1 ? 1 : 2;
+  /* The bands overlap if the height does not divide. */
+  const gssize band_height = height / n_bands;
 
-  if (width < block) {
+  if (width < VECTOR / n) {
     qm_kernels_c.reduce_plane (box, out, out_strides, in, stride, width, height);
     return;
   }
-  for (gssize y = 0; y < height; y++, in += rows * stride) {
-    guint8 *first = out[0] + y * out_strides[0];
-    guint8 *second = n == 2 ? out[1] + y * out_strides[1] : first + VECTOR / 2;
-    const guint8 *ahead = in + (rows - 1) * stride + PLANE_PREFETCH;
+  for (gssize y = 0; y < height - (n_bands - 1) * band_height; y++) {
+    guint8 *const halves[] = { out[0] + y * strides[0], second + y * strides[1] };
 
-    qm_prefetch_pages (ahead, rows * stride);
-    FOR_EACH_BLOCK (x, block, width)
-    {
-      for (gint line = 0; line < rows * block * box_size; line += CACHE_LINE)
-        _mm_prefetch (ahead + rows * x * box_size + line, _MM_HINT_NTA);
-
-      __m256i means = reduce_block (box, in + x * box_size, stride);
-
-      stream_half (first + x, _mm256_castsi256_si128 (means));
-      stream_half (second + x, _mm256_extracti128_si256 (means, 1));
-    }
+    stream_rows (box, halves, strides, in + y * rows * stride, stride, width, n_bands, band_height);
   }
   _mm_sfence ();
 }

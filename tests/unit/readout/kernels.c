@@ -89,19 +89,21 @@ compare_boxes (Trial *trial)
   }
 }
 
-/* Two rows, the second of which starts at every alignment as the width grows. */
+/* Up to three rows, which start at every alignment as the width grows. */
 static void
 compare_planes (Trial *trial)
 {
   const gint out_strides[] = { trial->width + 3, trial->width + 16 };
+  const gint height = 1 + trial->width % 3;
 
   for (QmBox box = 0; box < QM_N_BOXES; box++) {
     gint size = trial->width * qm_boxes[box].columns * qm_packings[qm_boxes[box].packing].step;
     gint stride = size + trial->width % 5;
-    const guint8 *in = input (trial, 0, (2 * qm_boxes[box].rows - 1) * stride + size);
+    const guint8 *in = input (trial, 0, (height * qm_boxes[box].rows - 1) * stride + size);
 
     for (gint i = 0; i < 2; i++)
-      trial->sets[i]->reduce_plane (box, trial->out[i], out_strides, in, stride, trial->width, 2);
+      trial->sets[i]->reduce_plane (
+          box, trial->out[i], out_strides, in, stride, trial->width, height);
     assert_same (trial, "plane", box);
   }
 }
