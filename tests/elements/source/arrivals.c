@@ -19,16 +19,34 @@ typedef struct {
   GstClockTime now;
 } Camera;
 
+static void
+push (Camera *camera, guint16 number, guint32 stamp)
+{
+  guint8 packet[13] = { 0x80, 8 };
+
+  GST_WRITE_UINT16_BE (packet + 2, number);
+  GST_WRITE_UINT32_BE (packet + 4, stamp);
+  gst_harness_set_time (camera->harness, camera->now);
+  g_assert_cmpint (
+      gst_harness_push (camera->harness, gst_buffer_new_memdup (packet, sizeof packet)), ==,
+      GST_FLOW_OK);
+}
+
 static Camera
 camera_new (const gchar *media)
 {
-  Camera camera = { gst_harness_new ("rtpjitterbuffer") };
+  Camera camera = { gst_harness_new ("rtpjitterbuffer"), .now = START - 10 * PACKET };
 
-  g_object_set (camera.harness->element, "latency", 200, "faststart-min-packets", 1, NULL);
+  g_object_set (camera.harness->element, "latency", 200, NULL);
   gst_quad_arrivals_attach (camera.harness->element);
   gst_harness_set_src_caps (camera.harness,
       gst_caps_new_simple ("application/x-rtp", "media", G_TYPE_STRING, media, "clock-rate",
           G_TYPE_INT, 8000, "payload", G_TYPE_INT, 8, NULL));
+
+  /* Only the first packet waits for the clock. */
+  push (&camera, G_MAXUINT16, FIRST_STAMP - 10 * SAMPLES);
+  g_assert_true (gst_harness_crank_single_clock_wait (camera.harness));
+  gst_buffer_unref (gst_harness_pull (camera.harness));
   return camera;
 }
 
@@ -37,15 +55,8 @@ static void
 send (Camera *camera, guint n_packets, GstClockTimeDiff delay)
 {
   for (; n_packets > 0; n_packets--, camera->n_sent++) {
-    guint8 packet[13] = { 0x80, 8 };
-
-    GST_WRITE_UINT16_BE (packet + 2, camera->n_sent);
-    GST_WRITE_UINT32_BE (packet + 4, FIRST_STAMP + camera->n_sent * SAMPLES);
     camera->now = MAX (camera->now, START + camera->n_sent * PACKET + delay);
-    gst_harness_set_time (camera->harness, camera->now);
-    g_assert_cmpint (
-        gst_harness_push (camera->harness, gst_buffer_new_memdup (packet, sizeof packet)), ==,
-        GST_FLOW_OK);
+    push (camera, camera->n_sent, FIRST_STAMP + camera->n_sent * SAMPLES);
   }
 }
 
