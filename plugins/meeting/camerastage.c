@@ -109,15 +109,18 @@ gst_quad_camera_stage_new (void)
   return stage;
 }
 
-GstPad *
-gst_quad_camera_stage_tap (GstElement *stage)
+/* The tee is linked last. It would take a pad that is not yet active for a failure, and the camera
+ * would stop for good. */
+void
+gst_quad_camera_stage_tap (GstElement *stage, GstPad *sink)
 {
   g_autoptr (GstElement) tee = gst_bin_get_by_name (GST_BIN (stage), "tee");
   g_autoptr (GstPad) branch = gst_element_request_pad_simple (tee, "src_%u");
-  GstPad *tap = gst_object_ref_sink (gst_ghost_pad_new (GST_OBJECT_NAME (branch), branch));
+  GstPad *tap = gst_ghost_pad_new_no_target (GST_OBJECT_NAME (branch), GST_PAD_SRC);
 
   gst_element_add_pad (stage, tap);
-  return tap;
+  gst_pad_link_full (tap, sink, GST_PAD_LINK_CHECK_NOTHING);
+  gst_ghost_pad_set_target (GST_GHOST_PAD (tap), branch);
 }
 
 void

@@ -9,7 +9,7 @@
 const gchar *gst_quad_stages_find_missing (void);
 
 GstElement *gst_quad_camera_stage_new (void);
-GstPad *gst_quad_camera_stage_tap (GstElement *stage);
+void gst_quad_camera_stage_tap (GstElement *stage, GstPad *sink);
 void gst_quad_camera_stage_untap (GstElement *stage, GstPad *tap);
 
 /* From one camera to one view. */

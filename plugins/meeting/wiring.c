@@ -173,9 +173,7 @@ connect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
   gst_quad_stage_set_live (feed, wiring->leaky);
   link_stage (feed, tile);
   start_child (feed);
-
-  g_autoptr (GstPad) tap = gst_quad_camera_stage_tap (camera->stage);
-  link_stage (feed, tap);
+  gst_quad_camera_stage_tap (camera->stage, feed->sinkpads->data);
 }
 
 static GstElement *

@@ -223,6 +223,38 @@ test_late_view_may_have_another_rate (void)
 }
 
 static GstPadProbeReturn
+count_frame (GstPad *pad, GstPadProbeInfo *info, gpointer n_frames)
+{
+  g_atomic_int_inc ((gint *) n_frames);
+  return GST_PAD_PROBE_OK;
+}
+
+/* The camera is fast, so that some of its frames meet a view that is still being linked. */
+static void
+test_camera_outlasts_views_that_come_and_go (void)
+{
+  gint n_frames = 0;
+  g_autoptr (TestPipeline) pipeline = play_empty_meeting ();
+  GstElement *meeting = test_pipeline_child (pipeline, "m");
+
+  plug (pipeline, "video_0",
+      "videotestsrc is-live=true ! video/x-raw,format=I420,width=16,height=16,framerate=5000/1 ! identity");
+  gst_pad_add_probe (test_pipeline_pad (pipeline, "m", "video_0"), GST_PAD_PROBE_TYPE_BUFFER,
+      count_frame, &n_frames, NULL);
+  for (guint i = 0; i < 300; i++) {
+    g_autoptr (GstPad) view = gst_element_request_pad_simple (meeting, "view_%u");
+    gint before = g_atomic_int_get (&n_frames);
+    gint64 deadline = g_get_monotonic_time () + GST_TIME_AS_USECONDS (TEST_PATIENCE);
+
+    for (; g_atomic_int_get (&n_frames) < before + 2; g_usleep (200)) {
+      test_pipeline_assert_no_error (pipeline);
+      g_assert_cmpint (g_get_monotonic_time (), <, deadline);
+    }
+    gst_element_release_request_pad (meeting, view);
+  }
+}
+
+static GstPadProbeReturn
 assert_linked (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
 {
   g_assert_true (gst_pad_is_linked (pad));
@@ -295,6 +327,8 @@ main (int argc, char **argv)
       "/meeting/late-view-starts-at-the-present", test_late_view_starts_at_the_present);
   g_test_add_func (
       "/meeting/late-view-may-have-another-rate", test_late_view_may_have_another_rate);
+  g_test_add_func ("/meeting/camera-outlasts-views-that-come-and-go",
+      test_camera_outlasts_views_that_come_and_go);
   g_test_add_func ("/meeting/200-joins-and-leaves", test_200_joins_and_leaves);
   g_test_add_func ("/meeting/unlinked-view-makes-no-frames", test_unlinked_view_makes_no_frames);
   return g_test_run ();
