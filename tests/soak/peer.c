@@ -4,9 +4,12 @@
 #include <signal.h>
 #include <stdio.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "tests/soak/report.h"
+
+#define PEER_NICENESS 10
 
 static const Part parts[] = {
   { "File", NULL, RED },
@@ -69,6 +72,8 @@ lead_group (gpointer unused)
 {
   setpgid (0, 0);
   prctl (PR_SET_PDEATHSIG, SIGKILL);
+  /* A peer stands for another machine, so the room goes first when the processors are full. */
+  setpriority (PRIO_PROCESS, 0, PEER_NICENESS);
 }
 
 /* Short, as Chromium keeps a socket far below it. */
