@@ -89,12 +89,11 @@ compare_boxes (Trial *trial)
   }
 }
 
-/* Up to three rows, which start at every alignment as the width grows. */
+/* The rows after the first start at every alignment as the width grows. */
 static void
-compare_planes (Trial *trial)
+compare_planes_of_height (Trial *trial, gint height)
 {
   const gint out_strides[] = { trial->width + 3, trial->width + 16 };
-  const gint height = 1 + trial->width % 3;
 
   for (QmBox box = 0; box < QM_N_BOXES; box++) {
     gint size = trial->width * qm_boxes[box].columns * qm_packings[qm_boxes[box].packing].step;
@@ -106,6 +105,13 @@ compare_planes (Trial *trial)
           box, trial->out[i], out_strides, in, stride, trial->width, height);
     assert_same (trial, "plane", box);
   }
+}
+
+static void
+compare_planes (Trial *trial)
+{
+  for (gint height = 1; height <= 3; height++)
+    compare_planes_of_height (trial, height);
 }
 
 static const gdouble ratios[] = { 0.1, 2 / 3.0, 1, 1.01, 4 / 3.0, 2, 2.7, 3, 5.3, 15.9, 16, 17.5 };
