@@ -27,30 +27,28 @@ qm_playout_init (QmPlayout *playout, gint rate)
   *playout = (QmPlayout){ .rate = rate };
 }
 
-static gint64
-least_margin (const QmPlayout *playout)
+/* The latest of those with the least margin. */
+static gint
+worst_second (const QmPlayout *playout)
 {
-  gint64 least = playout->margins[0];
+  gint worst = 0;
 
-  for (guint i = 1; i < playout->seconds; i++)
-    least = MIN (least, playout->margins[i]);
-  return least;
+  for (gint i = 1; i < (gint) playout->seconds; i++)
+    worst = playout->margins[i] < playout->margins[worst] ? i : worst;
+  return worst;
 }
 
 /* The least margin to provide for. A stall of the machine is rarely followed by another, and the
  * delay parts the sound from its picture. */
 static gint64
-choose_margin (QmPlayout *playout)
+choose_margin (QmPlayout *playout, gint worst)
 {
   const gint64 *margins = playout->margins;
   const gint seconds = playout->seconds;
   gint64 most = margins[0];
-  gint worst = 0;
 
-  for (gint i = 1; i < seconds; i++) {
-    worst = margins[i] < margins[worst] ? i : worst;
+  for (gint i = 1; i < seconds; i++)
     most = MAX (most, margins[i]);
-  }
   if (most - margins[worst] <= frames_in (playout, ACCIDENT_MS))
     return margins[worst];
 
@@ -72,7 +70,7 @@ begin_second (QmPlayout *playout, gint64 arrival, gint64 margin)
   gint64 *margins = playout->margins;
 
   if (playout->seconds > 0 &&
-      margins[0] > least_margin (playout) + frames_in (playout, JITTER_MS)) {
+      margins[0] > margins[worst_second (playout)] + frames_in (playout, JITTER_MS)) {
     /* An outage is over, or the input has leapt ahead. Neither is drift. */
     playout->usual_margin = margins[0] - playout->gained;
     playout->seconds = 1;
@@ -97,7 +95,8 @@ qm_playout_update (QmPlayout *playout, gint64 arrival, gint64 margin, gboolean a
     playout->usual_margin = playout->margins[0];
   playout->tight |= margin + grace < guard;
 
-  gint64 least = least_margin (playout), lack = guard - choose_margin (playout);
+  gint worst = worst_second (playout);
+  gint64 least = playout->margins[worst], lack = guard - choose_margin (playout, worst);
 
   playout->gained = MAX (least - MAX (playout->usual_margin, 0) - frames_in (playout, GAIN_MS), 0);
   if (playout->tight && lack > 0)

@@ -33,7 +33,7 @@ typedef struct {
   JobFunc work, done;
 } Step;
 
-/* A disk that hangs keeps its threads, whatever becomes of the server. Main thread only. */
+/* A disk that hangs keeps its jobs, whatever becomes of the server. Main thread only. */
 static guint n_jobs;
 static QmChores chores;
 
