@@ -1,6 +1,7 @@
 #include "tests/soak/peer.h"
 
 #include <glib/gstdio.h>
+#include <linux/capability.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/prctl.h>
@@ -74,6 +75,10 @@ lead_group (gpointer unused)
   prctl (PR_SET_PDEATHSIG, SIGKILL);
   /* A peer stands for another machine, so the room goes first when the processors are full. */
   setpriority (PRIO_PROCESS, 0, PEER_NICENESS);
+  /* Where it may, Chromium puts itself ahead of everything else. */
+  prctl (PR_CAPBSET_DROP, CAP_SYS_NICE);
+  setrlimit (RLIMIT_NICE, &(struct rlimit){ 0 });
+  setrlimit (RLIMIT_RTPRIO, &(struct rlimit){ 0 });
 }
 
 /* Short, as Chromium keeps a socket far below it. */
