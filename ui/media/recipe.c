@@ -74,22 +74,38 @@ describe_vaapi (const QmEncoding *encoding)
       encoding->bitrate, QM_KEY_FRAME_DISTANCE);
 }
 
+/* Threads share each frame and wait for one another, which costs more than a small picture does. */
+static gboolean
+is_small (const QmEncoding *encoding)
+{
+  return encoding->width * encoding->height <= 640 * 480;
+}
+
 /* Each slice fits a packet, which is all that a phone in packetization mode 0 takes. */
 static gchar *
 describe_x264 (const QmEncoding *encoding)
 {
   return g_strdup_printf (
       "x264enc speed-preset=superfast tune=zerolatency pass=qual quantizer=22 "
-      "option-string=slice-max-size=1200 key-int-max=%d bitrate=%d ! " H264_CAPS,
-      QM_KEY_FRAME_DISTANCE, encoding->bitrate);
+      "option-string=slice-max-size=1200 threads=%d key-int-max=%d bitrate=%d ! " H264_CAPS,
+      is_small (encoding) ? 1 : 0, QM_KEY_FRAME_DISTANCE, encoding->bitrate);
+}
+
+/* libvpx's second thread spins while it waits, and so needs a processor that has nothing to do. */
+static gint
+count_vp8_threads (const QmEncoding *encoding)
+{
+  gboolean is_large = encoding->width * encoding->height > 1280 * 720;
+
+  return is_large || (!is_small (encoding) && g_get_num_processors () > 2) ? 2 : 1;
 }
 
 static gchar *
 describe_vp8 (const QmEncoding *encoding)
 {
-  return g_strdup_printf ("vp8enc deadline=1 cpu-used=-8 lag-in-frames=0 end-usage=cbr threads=2 "
+  return g_strdup_printf ("vp8enc deadline=1 cpu-used=-8 lag-in-frames=0 end-usage=cbr threads=%d "
                           "error-resilient=default keyframe-max-dist=%d target-bitrate=%d000",
-      QM_KEY_FRAME_DISTANCE, encoding->bitrate);
+      count_vp8_threads (encoding), QM_KEY_FRAME_DISTANCE, encoding->bitrate);
 }
 
 /* vah264enc is missing, as in GStreamer 1.22 it answers a request for a key frame with one that no
