@@ -71,6 +71,14 @@ make_source (gboolean is_audio)
   return source;
 }
 
+static void
+on_message (GstMessage *message, gpointer data)
+{
+  QmInlet *inlet = data;
+
+  qm_station_report_message (inlet->station, inlet->is_audio ? "audio" : "video", message);
+}
+
 QmInlet *
 qm_inlet_new (QmStation *station, const gchar *track)
 {
@@ -82,7 +90,7 @@ qm_inlet_new (QmStation *station, const gchar *track)
   *inlet = (QmInlet){ station, gst_bin_new (NULL), GST_APP_SRC (source), NULL, is_audio };
   gst_bin_add (GST_BIN (inlet->equipment), source);
   gst_element_add_pad (inlet->equipment, gst_ghost_pad_new (track, pad));
-  qm_station_equip (station, NULL, inlet->equipment, NULL, NULL);
+  qm_station_equip (station, NULL, inlet->equipment, on_message, inlet);
   return inlet;
 }
 

@@ -245,6 +245,13 @@ qm_station_equip (QmStation *station, GstElement *old, GstElement *equipment,
   qm_outlet_set_pad (station->camera, station->pads[VIDEO]);
 }
 
+void
+qm_station_report_message (QmStation *station, const gchar *part, GstMessage *message)
+{
+  qm_room_report_message (
+      station->roll->room, "station", qm_station_get_name (station), part, message);
+}
+
 /* Printable, of bounded length, and no other station's. */
 static gchar *
 choose_name (QmRoom *room, const gchar *wish)

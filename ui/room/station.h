@@ -40,6 +40,9 @@ const QmStationState *qm_station_get_state (const QmStation *station);
 void qm_station_equip (QmStation *station, GstElement *old, GstElement *equipment,
     QmRoomMessageFunc on_message, gpointer data);
 
+/* Reports @message as a fault of the station's @part, if it is an error or a warning. */
+void qm_station_report_message (QmStation *station, const gchar *part, GstMessage *message);
+
 /* The meeting's pad "video", "audio" or "return" for this station, borrowed. The first two are NULL
  * while no equipment has them. */
 GstPad *qm_station_get_pad (QmStation *station, const gchar *track);

@@ -1,1 +1,1 @@
-e2e_tests += ['room/control', 'room/stations']
+e2e_tests += ['room/control', 'room/inlets', 'room/stations']
