@@ -2,7 +2,7 @@
 
 #include <signal.h>
 
-#include "tests/soak/clapper.h"
+#include "tests/helpers/clapper.h"
 #include "tests/soak/report.h"
 #include "ui/room/control/socket.h"
 #include "ui/room/events.h"

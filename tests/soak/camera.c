@@ -1,9 +1,9 @@
 #include <gst/rtsp-server/rtsp-server.h>
 #include <math.h>
 
+#include "tests/helpers/clapper.h"
 #include "tests/soak/actors.h"
 #include "tests/soak/box.h"
-#include "tests/soak/clapper.h"
 
 #define SOUND_RATE 8000
 #define SOURCE                                                                                     \

@@ -4,8 +4,8 @@
 #include <sched.h>
 #include <stdlib.h>
 
+#include "tests/helpers/clapper.h"
 #include "tests/soak/box.h"
-#include "tests/soak/clapper.h"
 #include "tests/soak/report.h"
 
 /* In seconds. */

@@ -4,8 +4,8 @@
 #include <signal.h>
 #include <stdlib.h>
 
+#include "tests/helpers/clapper.h"
 #include "tests/soak/census.h"
-#include "tests/soak/clapper.h"
 #include "tests/soak/monitor.h"
 #include "tests/soak/report.h"
 #include "tests/soak/schedule.h"

@@ -81,12 +81,16 @@ create_file (const gchar *path, gboolean overwrite, GError **error)
 
 static gboolean
 add_track (GstBin *recording, const gchar *name, const gchar *description, GstElement *muxer,
-    const gchar *muxer_pad, GError **error)
+    const gchar *muxer_pad, GstClockTime delay, GError **error)
 {
   GstElement *chain = qm_elements_add_chain (recording, description, error);
 
   if (!chain)
     return FALSE;
+
+  g_autoptr (GstPad) encoded = gst_element_get_static_pad (chain, "src");
+
+  gst_pad_set_offset (encoded, -(GstClockTimeDiff) delay);
   if (!gst_element_link_pads (chain, "src", muxer, muxer_pad)) {
     g_set_error (error, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION,
         "%s does not take the encoded %s. Try another format", GST_ELEMENT_NAME (muxer), name);
@@ -106,10 +110,10 @@ add_tracks (GstBin *recording, const QmRecordingFormat *format, QmRecordingFlags
   g_autofree gchar *audio = g_strdup_printf (AUDIO_CHAIN, format->audio_encoder);
 
   if ((flags & QM_RECORDING_VIDEO) &&
-      !add_track (recording, "video", video, muxer, format->video_pad, error))
+      !add_track (recording, "video", video, muxer, format->video_pad, 0, error))
     return FALSE;
   return !(flags & QM_RECORDING_AUDIO) ||
-      add_track (recording, "audio", audio, muxer, format->audio_pad, error);
+      add_track (recording, "audio", audio, muxer, format->audio_pad, format->audio_delay, error);
 }
 
 GstElement *

@@ -2,7 +2,7 @@
 
 #include <signal.h>
 
-#include "tests/helpers/desk.h"
+#include "tests/helpers/clapper.h"
 
 #define SMALL " --size 320x180 --rate 10"
 /* FFmpeg's sine is at 1/8 of full scale. */
@@ -72,6 +72,24 @@ test_the_ending_picks_the_format (Desk *desk)
     g_autoptr (GstSample) frame = desk_frame (desk, formats[i][0], 0.5);
     g_assert_true (g_str_has_prefix (streams, formats[i][1]));
     assert_seat (frame, 1, RED);
+  }
+}
+
+static void
+test_sound_is_in_step_in_each_format (Desk *desk)
+{
+  static const gchar *const files[] = { "out.mkv", "out.mp4", "out.mov", "out.webm", "out.ts" };
+
+  clapper_make_file (desk, 0);
+  for (guint i = 0; i < G_N_ELEMENTS (files); i++) {
+    g_autofree gchar *arguments =
+        g_strconcat ("mix " CLAPPER_FILE " --layout solo --size 160x90 -o ", files[i], NULL);
+    gdouble lag;
+
+    desk_run (desk, 0, arguments);
+    g_assert_cmpuint (clapper_measure (desk, files[i], 0, 3, FILE_BEEP, &lag), ==, 3);
+    g_test_message ("%s: sound is late by %.3f s", files[i], lag);
+    g_assert_cmpfloat_with_epsilon (lag, 0, 0.005);
   }
 }
 
@@ -246,6 +264,7 @@ main (int argc, char **argv)
   desk_add_test ("/mix/files-of-every-kind-meet-the-same-way-each-time",
       test_files_of_every_kind_meet_the_same_way_each_time);
   desk_add_test ("/mix/the-ending-picks-the-format", test_the_ending_picks_the_format);
+  desk_add_test ("/mix/sound-is-in-step-in-each-format", test_sound_is_in_step_in_each_format);
   desk_add_test ("/mix/with-no-display-it-writes-full-hd", test_with_no_display_it_writes_full_hd);
   desk_add_test ("/mix/five-pictures-get-a-larger-grid", test_five_pictures_get_a_larger_grid);
   desk_add_test ("/mix/names-and-labels-stay-text", test_names_and_labels_stay_text);

@@ -1,6 +1,7 @@
 /* Recording in a real room, read back with FFmpeg. */
 
 #include "tests/helpers/room.h"
+#include "tests/helpers/clapper.h"
 
 #include <fcntl.h>
 #include <glib/gstdio.h>
@@ -132,56 +133,23 @@ test_file_plays_after_a_kill (Desk *desk)
   }
 }
 
-/* By how much the sound is late: the median over the flashes. */
-static gdouble
-measure_sync (Desk *desk, const gchar *file)
-{
-  g_autoptr (TestSound) sound = desk_sound (desk, file);
-  g_autoptr (GBytes) shown = desk_tool (desk,
-      "ffmpeg -v error -i %s -vf crop=iw/4:ih/4:iw/8:ih/8,fps=500,scale=1:1 -pix_fmt gray -f rawvideo -",
-      file);
-  g_autofree gchar *starts = desk_probe (desk, file, "stream=start_time");
-  gdouble sound_start =
-      g_ascii_strtod (strchr (starts, ',') + 1, NULL) - g_ascii_strtod (starts, NULL);
-  gsize n_frames;
-  const guint8 *light = g_bytes_get_data (shown, &n_frames);
-  gdouble lags[3];
-  guint n = 0;
-
-  for (gsize i = 500; i + 200 < n_frames && n < G_N_ELEMENTS (lags); i++) {
-    gdouble flash = i / 500.0, beep = flash - 0.2;
-
-    if (light[i] < 128 || light[i - 1] >= 128)
-      continue;
-    while (beep < flash + 0.2 && test_sound_peak (sound, beep, beep + 0.001) < 0.05)
-      beep += 0.001;
-    lags[n++] = sound_start + beep - flash;
-  }
-  if (n < G_N_ELEMENTS (lags))
-    return INFINITY;
-  g_test_message ("%s: sound is late by %.3f, %.3f and %.3f s", file, lags[0], lags[1], lags[2]);
-  return MAX (MIN (lags[0], lags[1]), MIN (MAX (lags[0], lags[1]), lags[2]));
-}
-
 /* A busy machine drops and delays frames, and so gets several files. An offset would be in all. */
 static void
 test_sound_is_in_sync (Desk *desk)
 {
-  desk_do (desk,
-      "ffmpeg -v error -f lavfi -i \"color=black:64x36:30,negate=enable='lt(mod(n,15),4)'\" "
-      "-f lavfi -i \"aevalsrc='0.3*sin(2000*PI*t)*lt(mod(t,0.5),0.1)':s=48000:n=480\" -t 2 "
-      "-c:v ffv1 -c:a pcm_s16le clapper.mkv");
+  clapper_make_file (desk, 0);
   for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
     gdouble lag = INFINITY;
 
     room_start (desk,
-        EACH_MEETING "record-format = %s\nrecord-length = 3\n"
-                     "[station A]\nvideo = clapper.mkv\nloop = yes\n",
+        EACH_MEETING "record-format = %s\nrecord-length = 3\nlayout = auto\n"
+                     "[station A]\nvideo = " CLAPPER_FILE "\nloop = yes\n",
         formats[i]);
     for (guint tries = 0; tries < 8 && fabs (lag) > 0.04; tries++) {
       g_autofree gchar *file = next_file (desk, "recorded");
 
-      lag = measure_sync (desk, file);
+      if (clapper_measure (desk, file, 0, 3, FILE_BEEP, &lag) < 2)
+        lag = INFINITY;
     }
     g_assert_cmpfloat (fabs (lag), <=, 0.04);
     room_stop (desk);

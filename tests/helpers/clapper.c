@@ -1,4 +1,4 @@
-#include "tests/soak/clapper.h"
+#include "tests/helpers/clapper.h"
 
 #include <math.h>
 
