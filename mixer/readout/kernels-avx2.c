@@ -4,6 +4,7 @@
  * shorter than a vector go to plain C. */
 
 #include <immintrin.h>
+#include <stdatomic.h>
 
 #include "mixer/readout/kernels.h"
 
@@ -11,7 +12,6 @@
 #define VECTOR 32
 #define CACHE_LINE 64
 #define COPY_PREFETCH 2048
-#define BAND_PREFETCH 512
 
 INLINE __m256i
 load (const void *in)
@@ -230,65 +230,83 @@ reduce (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint wi
   QM_SPECIALISE_BOX (box, reduce_boxes, out, in, stride, width);
 }
 
-/* An ordinary store would first read the line that it overwrites. */
-INLINE void
-stream_half (guint8 *out, __m128i bytes)
+/* Planes. Memory is quickest when it is asked for in several runs at once, so they are read in
+ * bands. An ordinary store would first read the line that it overwrites, so they are streamed. */
+
+typedef struct {
+  guint8 *low, *high; /* for the halves of a block */
+  const guint8 *in;
+  gssize out_stride, stride;
+  gssize band_height; /* in rows of the output */
+} Bands;
+
+/* As measured. A copy, which writes as much as it reads, is quickest in one run. */
+INLINE gint
+count_bands (QmBox box)
 {
-  if ((guintptr) out % sizeof bytes == 0)
-    _mm_stream_si128 ((__m128i *) out, bytes);
-  else
-    _mm_storeu_si128 ((__m128i_u *) out, bytes);
+  return box == QM_BOX_1X1 ? 1 : box == QM_BOX_2X2 ? 4 : 2;
 }
 
-/* A row of each of @n_bands bands, which are @band_height rows of the output apart. */
+/* The rows of a box are asked for as one run, which keeps ahead of the last of them. */
+INLINE gssize
+prefetch_lead (QmBox box, gssize stride)
+{
+  return box == QM_BOX_1X1 ? COPY_PREFETCH : (qm_boxes[box].rows - 1) * stride;
+}
+
+/* The compiler would gather prefetches into a burst, which is served more slowly. */
 INLINE void
-stream_rows (QmBox box, guint8 *const out[], const gssize out_strides[], const guint8 *in,
-    gssize stride, gint width, gint n_bands, gssize band_height)
+prefetch_now (const guint8 *in)
+{
+  atomic_signal_fence (memory_order_seq_cst);
+  _mm_prefetch (in, _MM_HINT_NTA);
+  atomic_signal_fence (memory_order_seq_cst);
+}
+
+/* The block at @x, @y in each band. */
+INLINE void
+stream_blocks (QmBox box, Bands bands, gssize x, gssize y)
 {
   const QmPackingInfo *packing = &qm_packings[qm_boxes[box].packing];
-  const gint block = VECTOR / packing->n_components, rows = qm_boxes[box].rows;
-  const gint box_size = qm_boxes[box].columns * packing->step;
-  const gssize lead = (rows - 1) * stride + (n_bands == 1 ? COPY_PREFETCH : BAND_PREFETCH);
+  const gint rows = qm_boxes[box].rows, box_size = qm_boxes[box].columns * packing->step;
+  const gint n_bands = count_bands (box), size = VECTOR / packing->n_components * box_size * rows;
 
-  for (gint band = 0; band < n_bands; band++)
-    qm_prefetch_pages (in + band * band_height * rows * stride + lead, rows * stride);
-  FOR_EACH_BLOCK (x, block, width)
-  {
-    for (gssize band = 0, y = 0; band < n_bands; band++, y += band_height) {
-      const guint8 *row = in + y * rows * stride;
+#pragma GCC unroll 4
+  for (gint band = 0; band < n_bands; band++, y += bands.band_height) {
+    const guint8 *row = bands.in + y * rows * bands.stride;
+    const guint8 *ahead = row + prefetch_lead (box, bands.stride) + rows * x * box_size;
+    gssize at = y * bands.out_stride + x;
 
-      for (gint line = 0; line < rows * block * box_size; line += CACHE_LINE)
-        _mm_prefetch (row + lead + rows * x * box_size + line, _MM_HINT_NTA);
+    prefetch_now (ahead);
 
-      __m256i means = reduce_block (box, row + x * box_size, stride);
+    __m256i means = reduce_block (box, row + x * box_size, bands.stride);
 
-      stream_half (out[0] + y * out_strides[0] + x, _mm256_castsi256_si128 (means));
-      stream_half (out[1] + y * out_strides[1] + x, _mm256_extracti128_si256 (means, 1));
-    }
+    _mm_stream_si128 ((__m128i *) (bands.low + at), _mm256_castsi256_si128 (means));
+    _mm_stream_si128 ((__m128i *) (bands.high + at), _mm256_extracti128_si256 (means, 1));
+    for (gint line = CACHE_LINE; line < size; line += CACHE_LINE)
+      prefetch_now (ahead + line);
   }
 }
 
-/* Memory is quickest when it is asked for in two runs at once, each a little ahead of what is
- * being read. A copy, which writes as much as it reads, is quicker in one. */
 INLINE void
-stream_boxes (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
-    gssize stride, gint width, gint height)
+stream_boxes (QmBox box, guint8 *const out[], gssize out_stride, const guint8 *in, gssize stride,
+    gint width, gint height)
 {
-  const gint n = qm_packings[qm_boxes[box].packing].n_components, rows = qm_boxes[box].rows;
-  const gssize strides[] = { out_strides[0], out_strides[n - 1] };
-  guint8 *second = n == 2 ? out[1] : out[0] + VECTOR / 2;
-  const gint n_bands = box == QM_BOX_1X1 ? 1 : 2;
+  const gint n = qm_packings[qm_boxes[box].packing].n_components, block = VECTOR / n;
+  const gssize step = qm_boxes[box].rows * stride;
+  const Bands bands = { out[0], n == 2 ? out[1] : out[0] + VECTOR / 2, in, out_stride, stride,
+    height / count_bands (box) };
+
   /* The bands overlap if the height does not divide. */
-  const gssize band_height = height / n_bands;
-
-  if (width < VECTOR / n) {
-    qm_kernels_c.reduce_plane (box, out, out_strides, in, stride, width, height);
-    return;
-  }
-  for (gssize y = 0; y < height - (n_bands - 1) * band_height; y++) {
-    guint8 *const halves[] = { out[0] + y * strides[0], second + y * strides[1] };
-
-    stream_rows (box, halves, strides, in + y * rows * stride, stride, width, n_bands, band_height);
+  for (gssize y = 0; y < bands.band_height + height % count_bands (box); y++) {
+    for (gint band = 0; band < count_bands (box); band++) {
+      qm_prefetch_pages (
+          in + (y + band * bands.band_height) * step + prefetch_lead (box, stride), step);
+    }
+    for (gssize x = 0; x <= width - block; x += block)
+      stream_blocks (box, bands, x, y);
+    if (width % block != 0)
+      stream_blocks (box, bands, width - block, y);
   }
   _mm_sfence ();
 }
@@ -297,7 +315,18 @@ static void
 reduce_plane (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
     gssize stride, gint width, gint height)
 {
-  QM_SPECIALISE_BOX (box, stream_boxes, out, out_strides, in, stride, width, height);
+  const gint last = qm_packings[qm_boxes[box].packing].n_components - 1;
+  guintptr places = (guintptr) out[0] | (guintptr) out[last] | out_strides[0] | width;
+
+  if (places % sizeof (__m128i) == 0 && out_strides[0] == out_strides[last] && width >= VECTOR) {
+    QM_SPECIALISE_BOX (box, stream_boxes, out, out_strides[0], in, stride, width, height);
+    return;
+  }
+  for (gssize y = 0; y < height; y++, in += qm_boxes[box].rows * stride) {
+    guint8 *const rows[] = { out[0] + y * out_strides[0], out[last] + y * out_strides[last] };
+
+    reduce (box, rows, in, stride, width);
+  }
 }
 
 /* Filters. The multiply takes one unsigned and one signed byte, and weights need all eight bits, so

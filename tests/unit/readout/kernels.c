@@ -9,7 +9,9 @@
 #define MAX_WIDTH 140
 #define ARENA_SIZE (1 << 16)
 #define MARGIN 64
-#define OUT_SIZE (MARGIN + 4 * MAX_WIDTH + MARGIN)
+#define MAX_HEIGHT 11
+#define ALIGNED_STRIDE 160
+#define OUT_SIZE (MARGIN + MAX_HEIGHT * ALIGNED_STRIDE + MARGIN)
 
 typedef enum {
   FILL_NOISE,
@@ -24,7 +26,7 @@ typedef struct {
   guint8 *arenas[3];        /* input between pages that fault */
   gboolean at_end;
   gint width;
-  guint8 written[2][3][OUT_SIZE];
+  _Alignas(16) guint8 written[2][3][OUT_SIZE];
   guint8 *out[2][3]; /* by set and component, inside the margins of @written */
 } Trial;
 
@@ -89,12 +91,9 @@ compare_boxes (Trial *trial)
   }
 }
 
-/* The rows after the first start at every alignment as the width grows. */
 static void
-compare_planes_of_height (Trial *trial, gint height)
+compare_planes_of_height (Trial *trial, const gint out_strides[], gint height)
 {
-  const gint out_strides[] = { trial->width + 3, trial->width + 16 };
-
   for (QmBox box = 0; box < QM_N_BOXES; box++) {
     gint size = trial->width * qm_boxes[box].columns * qm_packings[qm_boxes[box].packing].step;
     gint stride = size + trial->width % 5;
@@ -110,8 +109,15 @@ compare_planes_of_height (Trial *trial, gint height)
 static void
 compare_planes (Trial *trial)
 {
+  /* The rows after the first start at every alignment as the width grows. */
+  const gint ragged[] = { trial->width + 3, trial->width + 16 };
+  const gint aligned[] = { ALIGNED_STRIDE, ALIGNED_STRIDE };
+
   for (gint height = 1; height <= 3; height++)
-    compare_planes_of_height (trial, height);
+    compare_planes_of_height (trial, ragged, height);
+  /* Only aligned rows are read in bands, with any remainder of rows. */
+  for (gint height = 1; height <= (trial->width % 16 ? 2 : MAX_HEIGHT); height++)
+    compare_planes_of_height (trial, aligned, height);
 }
 
 static const gdouble ratios[] = { 0.1, 2 / 3.0, 1, 1.01, 4 / 3.0, 2, 2.7, 3, 5.3, 15.9, 16, 17.5 };
