@@ -3,7 +3,8 @@
 #include "plugins/common/lock.h"
 
 #define WAKE_EVENT "quadmeet-wake"
-#define BATCH 4
+#define BATCH_BUFFERS 8
+#define BATCH_BYTES (24 << 20)
 /* After this long an input waits in the queue instead, which knows of flushes and errors. */
 #define BATCH_PATIENCE (20 * G_TIME_SPAN_MILLISECOND)
 
@@ -85,6 +86,15 @@ admit_live (Inbox *inbox, GstBuffer *buffer, gboolean *was_awaited)
   return TRUE;
 }
 
+/* With the lock. Large frames take so long to mix that a wake-up for every few does not show. */
+static gboolean
+is_batch_full (const Inbox *inbox, GstBuffer *next)
+{
+  guint n = inbox->buffers.length;
+
+  return n >= BATCH_BUFFERS || (n + 1) * gst_buffer_get_size (next) > BATCH_BYTES;
+}
+
 /* Takes @buffer if it returns TRUE. */
 static gboolean
 admit_to_batch (GstPad *pad, GstBuffer *buffer)
@@ -92,7 +102,7 @@ admit_to_batch (GstPad *pad, GstBuffer *buffer)
   Inbox *inbox = inbox_of (pad);
   QM_HOLD_MUTEX (&inbox->lock);
 
-  if (inbox->buffers.length >= BATCH) {
+  if (is_batch_full (inbox, buffer)) {
     gint64 deadline = g_get_monotonic_time () + BATCH_PATIENCE;
 
     while (inbox->buffers.head) {

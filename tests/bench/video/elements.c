@@ -69,8 +69,8 @@ add_cameras (GstElement *pipeline, const Mixer *mixer, Scene *scene)
 
   for (gint i = 0; i < n_cameras; i++)
     sources[i] = add_camera (pipeline, mixer, scene, i);
-  /* The spare frames keep the end of the stream out of the timing. */
-  for (gint n = 0; n < WARM_UP_FRAMES + TIMED_FRAMES + 3; n++) {
+  /* The spare frames keep the sources at work, and the end of the stream out of the timing. */
+  for (gint n = 0; n < WARM_UP_FRAMES + TIMED_FRAMES + 12; n++) {
     for (gint i = 0; i < n_cameras; i++) {
       GstBuffer *frame = gst_buffer_copy (scene_next_frame (scene));
 
