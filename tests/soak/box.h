@@ -8,7 +8,8 @@
 #define BOX_CODE "4711"
 #define BOX_SITE TEST_LAN_ADDRESS ":8443"
 #define BOX_SIP_PORT 5060
-#define BOX_STREAM "rtsp://127.0.0.1:8554/room"
+#define BOX_STREAM_PORT 8554
+#define BOX_STREAM "rtsp://127.0.0.1:" G_STRINGIFY (BOX_STREAM_PORT) "/room"
 #define BOX_RECORDING "minutes.mkv"
 #define BOX_NEXT_RECORDING "minutes-2.mkv"
 

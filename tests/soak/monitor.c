@@ -7,6 +7,7 @@
 #include "tests/helpers/clapper.h"
 #include "tests/soak/box.h"
 #include "tests/soak/report.h"
+#include "tests/soak/wire.h"
 
 /* In seconds. */
 #define LIMIT 0.1
@@ -16,6 +17,7 @@
 #define AFTERMATH 0.3
 
 #define SOUND_RATE 48000
+#define PICTURE_TYPE 96
 #define N_LISTED 3
 #define MAX_SENTINELS 8
 
@@ -45,12 +47,13 @@ typedef struct {
   Gauge *stamps, *arrivals;
   gint clock_rate;
   guint32 last_stamp;
-  gdouble last_arrival;
+  gdouble last_arrival; /* by g_get_real_time() */
   guint n_packets, n_backwards;
 } Track;
 
 struct _Monitor {
   TestPipeline *pipeline;
+  Wire *wire;
   GThread *sentinels[MAX_SENTINELS];
   gint n_posted, is_over; /* atomic */
 
@@ -125,11 +128,20 @@ on_packet (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   if (track->n_packets++ > 0) {
     track->n_backwards += step < 0;
     record (track->monitor, track->stamps, (gdouble) step / track->clock_rate);
-    record (track->monitor, track->arrivals, report_now () - track->last_arrival);
   }
   track->last_stamp += step;
-  track->last_arrival = report_now ();
   return GST_PAD_PROBE_OK;
+}
+
+static void
+on_arrival (guint payload_type, gdouble time, gpointer data)
+{
+  Monitor *monitor = data;
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
+  Track *track = payload_type == PICTURE_TYPE ? &monitor->picture : &monitor->sound;
+
+  record (monitor, track->arrivals, time - track->last_arrival);
+  track->last_arrival = time;
 }
 
 /* A mix that has lost an input still sends packets on time, so the file's hum is followed too. */
@@ -168,7 +180,8 @@ is_flowing (Monitor *monitor)
 {
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
 
-  return monitor->picture.n_packets > 0 && monitor->sound.n_packets > 0;
+  return monitor->picture.n_packets > 0 && monitor->sound.n_packets > 0 &&
+      monitor->picture.last_arrival > 0 && monitor->sound.last_arrival > 0;
 }
 
 Monitor *
@@ -196,6 +209,7 @@ monitor_new (void)
       GST_APP_SINK (test_pipeline_child (monitor->pipeline, "ear")), &callbacks, monitor, NULL);
   for (guint i = 0; i < MAX_SENTINELS; i++)
     monitor->sentinels[i] = g_thread_new ("sentinel", stand_sentinel, monitor);
+  monitor->wire = wire_new (BOX_STREAM_PORT, on_arrival, monitor);
   test_pipeline_play (monitor->pipeline);
 
   for (gdouble start = report_now (); !is_flowing (monitor); g_usleep (G_USEC_PER_SEC / 20)) {
@@ -209,6 +223,7 @@ void
 monitor_free (Monitor *monitor)
 {
   test_pipeline_free (monitor->pipeline);
+  wire_free (monitor->wire);
   g_atomic_int_set (&monitor->is_over, TRUE);
   for (guint i = 0; i < MAX_SENTINELS; i++)
     g_thread_join (monitor->sentinels[i]);
@@ -282,11 +297,11 @@ monitor_report (Monitor *monitor, gboolean is_timed)
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
   const Gauge *machine = &monitor->gauges[MACHINE];
   guint n_backwards = monitor->picture.n_backwards + monitor->sound.n_backwards;
-  gdouble load[2];
+  gdouble load[2], now = (gdouble) g_get_real_time () / G_USEC_PER_SEC;
 
   /* A gap that has not ended is a gap too. */
-  record (monitor, monitor->picture.arrivals, report_now () - monitor->picture.last_arrival);
-  record (monitor, monitor->sound.arrivals, report_now () - monitor->sound.last_arrival);
+  record (monitor, monitor->picture.arrivals, now - monitor->picture.last_arrival);
+  record (monitor, monitor->sound.arrivals, now - monitor->sound.last_arrival);
   record (monitor, &monitor->gauges[HUM], monitor->hush);
 
   for (guint i = 0; i < MACHINE; i++)
