@@ -2,6 +2,7 @@
 
 #include <glib/gstdio.h>
 #include <linux/capability.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/prctl.h>
@@ -69,12 +70,16 @@ peer_act (const gchar *name, const gchar *station)
 /* The soak's side. */
 
 static void
-lead_group (gpointer unused)
+lead_group (gpointer box)
 {
   setpgid (0, 0);
   prctl (PR_SET_PDEATHSIG, SIGKILL);
   /* A peer stands for another machine, so the room goes first when the processors are full. */
   setpriority (PRIO_PROCESS, 0, PEER_NICENESS);
+  /* By niceness alone it still gets a share. The short soak's peers need theirs, among other tests.
+   */
+  if (!((Box *) box)->is_small)
+    sched_setscheduler (0, SCHED_IDLE, &(struct sched_param){ 0 });
   /* Where it may, Chromium puts itself ahead of everything else. */
   prctl (PR_CAPBSET_DROP, CAP_SYS_NICE);
   setrlimit (RLIMIT_NICE, &(struct rlimit){ 0 });
@@ -112,7 +117,7 @@ start (Peer *peer)
   g_subprocess_launcher_setenv (launcher, "TMPDIR", folder, TRUE);
   g_subprocess_launcher_setenv (launcher, "GST_REGISTRY_UPDATE", "no", TRUE);
   g_subprocess_launcher_set_stdout_file_path (launcher, log);
-  g_subprocess_launcher_set_child_setup (launcher, lead_group, NULL, NULL);
+  g_subprocess_launcher_set_child_setup (launcher, lead_group, peer->box, NULL);
   /* By this name, it is still the same program after a new one has been built. */
   peer->process = g_subprocess_launcher_spawn (launcher, NULL, "/proc/self/exe", "--act",
       peer->part->name, "--station", peer->station, NULL);
