@@ -303,6 +303,7 @@ stream_boxes (QmBox box, guint8 *const out[], gssize out_stride, const guint8 *i
       qm_prefetch_pages (
           in + (y + band * bands.band_height) * step + prefetch_lead (box, stride), step);
     }
+    /* FOR_EACH_BLOCK measures 2 % slower here. */
     for (gssize x = 0; x <= width - block; x += block)
       stream_blocks (box, bands, x, y);
     if (width % block != 0)
