@@ -1,25 +1,21 @@
 #include "tests/soak/monitor.h"
 
 #include <gst/app/app.h>
-#include <sched.h>
-#include <stdlib.h>
 
 #include "tests/helpers/clapper.h"
 #include "tests/soak/box.h"
+#include "tests/soak/machine.h"
 #include "tests/soak/report.h"
 #include "tests/soak/wire.h"
 
 /* In seconds. */
 #define LIMIT 0.1
-#define SENTINEL_NAP 0.01
-#define NOTABLE_STALL 0.02
 /* A stall shows in the stream up to this much later. */
 #define AFTERMATH 0.3
 
 #define SOUND_RATE 48000
 #define PICTURE_TYPE 96
 #define N_LISTED 3
-#define MAX_SENTINELS 8
 
 typedef struct {
   gdouble end, length;
@@ -27,9 +23,8 @@ typedef struct {
 
 typedef struct {
   const gchar *name;
-  gdouble threshold;
   Gap longest;
-  GArray *over; /* Gap: those longer than the threshold */
+  GArray *over; /* Gap: those longer than the limit */
 } Gauge;
 
 enum {
@@ -38,7 +33,6 @@ enum {
   SOUND_STAMPS,
   SOUND_ARRIVAL,
   HUM,
-  MACHINE,
   N_GAUGES
 };
 
@@ -54,8 +48,7 @@ typedef struct {
 struct _Monitor {
   TestPipeline *pipeline;
   Wire *wire;
-  GThread *sentinels[MAX_SENTINELS];
-  gint n_posted, is_over; /* atomic */
+  Machine *machine;
 
   GMutex lock; /* guards the rest */
   gboolean has_begun;
@@ -74,44 +67,8 @@ record (Monitor *monitor, Gauge *gauge, gdouble length)
     return;
   if (length > gauge->longest.length)
     gauge->longest = gap;
-  if (length > gauge->threshold)
+  if (length > LIMIT)
     g_array_append_val (gauge->over, gap);
-}
-
-/* Keeps this thread on the @index-th of its processors, if there are that many. */
-static gboolean
-take_post (gint index)
-{
-  cpu_set_t allowed, post;
-
-  g_assert_no_errno (sched_getaffinity (0, sizeof allowed, &allowed));
-  CPU_ZERO (&post);
-  for (gint cpu = 0; cpu < CPU_SETSIZE; cpu++) {
-    if (CPU_ISSET (cpu, &allowed) && index-- == 0)
-      CPU_SET (cpu, &post);
-  }
-  return sched_setaffinity (0, sizeof post, &post) == 0;
-}
-
-/* Does nothing but sleep, so only the machine can make it late. */
-static gpointer
-stand_sentinel (gpointer data)
-{
-  Monitor *monitor = data;
-
-  if (!take_post (g_atomic_int_add (&monitor->n_posted, 1)))
-    return NULL;
-  while (!g_atomic_int_get (&monitor->is_over)) {
-    gdouble start = report_now ();
-
-    g_usleep (SENTINEL_NAP * G_USEC_PER_SEC);
-
-    gdouble stall = report_now () - start - SENTINEL_NAP;
-    G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
-
-    record (monitor, &monitor->gauges[MACHINE], stall);
-  }
-  return NULL;
 }
 
 static GstPadProbeReturn
@@ -192,10 +149,8 @@ monitor_new (void)
   Monitor *monitor = g_new0 (Monitor, 1);
   GstAppSinkCallbacks callbacks = { .new_sample = on_sound };
 
-  for (guint i = 0; i < N_GAUGES; i++) {
-    monitor->gauges[i] = (Gauge){ names[i], i == MACHINE ? NOTABLE_STALL : LIMIT,
-      .over = g_array_new (FALSE, FALSE, sizeof (Gap)) };
-  }
+  for (guint i = 0; i < N_GAUGES; i++)
+    monitor->gauges[i] = (Gauge){ names[i], .over = g_array_new (FALSE, FALSE, sizeof (Gap)) };
   monitor->pipeline = test_pipeline_new (
       "rtspsrc name=in location=" BOX_STREAM " protocols=tcp latency=0 buffer-mode=none "
       "in. ! rtph264depay name=picture ! queue ! avdec_h264 max-threads=1 ! "
@@ -207,8 +162,7 @@ monitor_new (void)
   follow (monitor, &monitor->sound, "sound", SOUND_STAMPS, SOUND_RATE);
   gst_app_sink_set_callbacks (
       GST_APP_SINK (test_pipeline_child (monitor->pipeline, "ear")), &callbacks, monitor, NULL);
-  for (guint i = 0; i < MAX_SENTINELS; i++)
-    monitor->sentinels[i] = g_thread_new ("sentinel", stand_sentinel, monitor);
+  monitor->machine = machine_new ();
   monitor->wire = wire_new (BOX_STREAM_PORT, on_arrival, monitor);
   test_pipeline_play (monitor->pipeline);
 
@@ -224,9 +178,7 @@ monitor_free (Monitor *monitor)
 {
   test_pipeline_free (monitor->pipeline);
   wire_free (monitor->wire);
-  g_atomic_int_set (&monitor->is_over, TRUE);
-  for (guint i = 0; i < MAX_SENTINELS; i++)
-    g_thread_join (monitor->sentinels[i]);
+  machine_free (monitor->machine);
   for (guint i = 0; i < N_GAUGES; i++)
     g_array_unref (monitor->gauges[i].over);
   g_mutex_clear (&monitor->lock);
@@ -253,22 +205,6 @@ monitor_shows (Monitor *monitor, guint32 color)
       test_color_distance (test_frame_color (frame, info.width / 2, info.height / 2), color) < 64;
 }
 
-/* The longest that a processor stalled, during @gap or just before. */
-static gdouble
-find_stall (Monitor *monitor, const Gap *gap)
-{
-  GArray *stalls = monitor->gauges[MACHINE].over;
-  gdouble longest = 0;
-
-  for (guint i = 0; i < stalls->len; i++) {
-    const Gap *stall = &g_array_index (stalls, Gap, i);
-
-    if (stall->end > gap->end - gap->length - AFTERMATH && stall->end - stall->length < gap->end)
-      longest = MAX (longest, stall->length);
-  }
-  return longest;
-}
-
 static gint
 longest_first (gconstpointer a, gconstpointer b)
 {
@@ -278,40 +214,41 @@ longest_first (gconstpointer a, gconstpointer b)
 }
 
 static void
+report_gap (Monitor *monitor, const Gap *gap)
+{
+  g_autofree gchar *losses =
+      machine_describe (monitor->machine, gap->end - gap->length - AFTERMATH, gap->end);
+
+  report_note ("  %.0f ms until %.1f s: %s", 1000 * gap->length, gap->end, losses);
+}
+
+static void
 report_gauge (Monitor *monitor, Gauge *gauge, gboolean is_timed)
 {
   report_check (is_timed, gauge->over->len == 0, "longest gap in %s: %.0f ms; %u over %.0f ms",
       gauge->name, 1000 * gauge->longest.length, gauge->over->len, 1000 * LIMIT);
   g_array_sort (gauge->over, longest_first);
-  for (guint i = 0; i < MIN (gauge->over->len, N_LISTED); i++) {
-    const Gap *gap = &g_array_index (gauge->over, Gap, i);
-
-    report_note ("  %.0f ms until %.1f s, while the machine stalled for %.0f ms",
-        1000 * gap->length, gap->end, 1000 * find_stall (monitor, gap));
-  }
+  if (gauge->longest.length > LIMIT / 2)
+    report_gap (monitor, &gauge->longest);
+  for (guint i = 1; i < MIN (gauge->over->len, N_LISTED); i++)
+    report_gap (monitor, &g_array_index (gauge->over, Gap, i));
 }
 
 void
 monitor_report (Monitor *monitor, gboolean is_timed)
 {
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&monitor->lock);
-  const Gauge *machine = &monitor->gauges[MACHINE];
   guint n_backwards = monitor->picture.n_backwards + monitor->sound.n_backwards;
-  gdouble load[2], now = (gdouble) g_get_real_time () / G_USEC_PER_SEC;
+  gdouble now = (gdouble) g_get_real_time () / G_USEC_PER_SEC;
 
   /* A gap that has not ended is a gap too. */
   record (monitor, monitor->picture.arrivals, now - monitor->picture.last_arrival);
   record (monitor, monitor->sound.arrivals, now - monitor->sound.last_arrival);
   record (monitor, &monitor->gauges[HUM], monitor->hush);
 
-  for (guint i = 0; i < MACHINE; i++)
+  for (guint i = 0; i < N_GAUGES; i++)
     report_gauge (monitor, &monitor->gauges[i], is_timed);
-  report_check (FALSE, TRUE, "longest stall of the machine: %.0f ms, at %.1f s; %u over %.0f ms",
-      1000 * machine->longest.length, machine->longest.end, machine->over->len,
-      1000 * NOTABLE_STALL);
-  /* The scheduler favours a thread that only sleeps, so the sentinels understate a crowd. */
-  if (getloadavg (load, G_N_ELEMENTS (load)) == G_N_ELEMENTS (load))
-    report_note ("  load over 5 minutes: %.1f, on %u processors", load[1], g_get_num_processors ());
+  machine_report (monitor->machine);
   report_check (TRUE, n_backwards == 0, "timestamps: %u of %u packets went backwards", n_backwards,
       monitor->picture.n_packets + monitor->sound.n_packets);
 }

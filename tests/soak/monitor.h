@@ -1,4 +1,4 @@
-/* Watches the room's stream as a viewer, and beside it the machine. */
+/* Watches the room's stream as a viewer. */
 
 #pragma once
 
