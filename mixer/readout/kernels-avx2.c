@@ -321,12 +321,8 @@ reduce_plane (QmBox box, guint8 *const out[], const gint out_strides[], const gu
 
   if (places % sizeof (__m128i) == 0 && out_strides[0] == out_strides[last] && width >= VECTOR) {
     QM_SPECIALISE_BOX (box, stream_boxes, out, out_strides[0], in, stride, width, height);
-    return;
-  }
-  for (gssize y = 0; y < height; y++, in += qm_boxes[box].rows * stride) {
-    guint8 *const rows[] = { out[0] + y * out_strides[0], out[last] + y * out_strides[last] };
-
-    reduce (box, rows, in, stride, width);
+  } else {
+    qm_reduce_rows (reduce, box, out, out_strides, in, stride, width, height);
   }
 }
 

@@ -37,13 +37,7 @@ static void
 reduce_plane (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
     gssize stride, gint width, gint height)
 {
-  const gint last = qm_packings[qm_boxes[box].packing].n_components - 1;
-
-  for (gssize y = 0; y < height; y++) {
-    guint8 *rows[] = { out[0] + y * out_strides[0], out[last] + y * out_strides[last] };
-
-    reduce (box, rows, in + y * qm_boxes[box].rows * stride, stride, width);
-  }
+  qm_reduce_rows (reduce, box, out, out_strides, in, stride, width, height);
 }
 
 G_ALWAYS_INLINE static inline void

@@ -125,11 +125,7 @@ static void
 reduce_plane (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
     gssize stride, gint width, gint height)
 {
-  const gint last = qm_packings[qm_boxes[box].packing].n_components - 1;
-  guint8 *rows[] = { out[0], out[last] };
-
-  for (gint y = 0; y < height; y++, rows[0] += out_strides[0], rows[1] += out_strides[last])
-    reduce (box, rows, in + y * qm_boxes[box].rows * stride, stride, width);
+  qm_reduce_rows (reduce, box, out, out_strides, in, stride, width, height);
 }
 
 /* Filters. Weights are bytes that add up to 256, so a whole sum just fits a word. */

@@ -129,13 +129,15 @@ qm_prefetch_pages (const guint8 *in, gssize size)
     __builtin_prefetch (in + lead + offset, 0, 2);
 }
 
+typedef void (*QmReduceFunc) (
+    QmBox, guint8 *const out[], const guint8 *in, gssize stride, gint width);
 typedef void (*QmFormulaFunc) (guint8 *out, guint8 *const in[3], const QmFormula *, gint width);
 
 typedef struct {
   const gchar *name;
 
   /* These two write a row of @out for each component. */
-  void (*reduce) (QmBox box, guint8 *const out[], const guint8 *in, gssize stride, gint width);
+  QmReduceFunc reduce;
   /* The same for @height rows that are not read again soon, and so may go past the cache. */
   void (*reduce_plane) (QmBox box, guint8 *const out[], const gint out_strides[], const guint8 *in,
       gssize stride, gint width, gint height);
@@ -153,6 +155,20 @@ typedef struct {
 
   void (*interleave) (guint8 *out, const guint8 *u, const guint8 *v, gint width);
 } QmKernels;
+
+/* A reduce_plane for kernels that have no better way than row by row. */
+static inline void
+qm_reduce_rows (QmReduceFunc reduce, QmBox box, guint8 *const out[], const gint out_strides[],
+    const guint8 *in, gssize stride, gint width, gint height)
+{
+  const gint last = qm_packings[qm_boxes[box].packing].n_components - 1;
+
+  for (gssize y = 0; y < height; y++) {
+    guint8 *const rows[] = { out[0] + y * out_strides[0], out[last] + y * out_strides[last] };
+
+    reduce (box, rows, in + y * qm_boxes[box].rows * stride, stride, width);
+  }
+}
 
 extern const QmKernels qm_kernels_c;
 extern const QmKernels qm_kernels_avx2;
