@@ -17,7 +17,10 @@ struct _QmInlet {
   gboolean is_audio;
   QmOutlet *outlet;
 
-  GstClockTime end; /* of the last buffer; the stream's thread only */
+  /* The stream's thread only. */
+  GstClockTime end; /* of the last buffer */
+  GstCaps *caps;    /* of the last sample */
+  gboolean is_refused;
 };
 
 /* Decoders flag what follows a lost packet even if they have filled the hole, and the mixer would
@@ -47,16 +50,33 @@ admit (QmInlet *inlet, GstBuffer *buffer)
   return buffer;
 }
 
+/* Asks first, as the source would stop for good at a format that the meeting refuses. */
+static void
+change_caps (QmInlet *inlet, GstCaps *caps)
+{
+  gst_caps_replace (&inlet->caps, caps);
+  inlet->is_refused = !gst_pad_peer_query_accept_caps (GST_BASE_SRC_PAD (inlet->source), caps);
+  if (inlet->is_refused) {
+    GST_ELEMENT_WARNING (inlet->source, STREAM, FORMAT,
+        ("the meeting cannot mix this format, and waits for another"), ("%" GST_PTR_FORMAT, caps));
+  } else {
+    gst_app_src_set_caps (inlet->source, caps);
+  }
+}
+
 static void
 take_sample (GstSample *sample, gpointer data)
 {
   QmInlet *inlet = data;
-  GstBuffer *buffer = admit (inlet, gst_sample_get_buffer (sample));
+  GstCaps *caps = gst_sample_get_caps (sample);
 
-  if (buffer) {
-    gst_app_src_set_caps (inlet->source, gst_sample_get_caps (sample));
+  if (!inlet->caps || !gst_caps_is_equal (inlet->caps, caps))
+    change_caps (inlet, caps);
+
+  GstBuffer *buffer = inlet->is_refused ? NULL : admit (inlet, gst_sample_get_buffer (sample));
+
+  if (buffer)
     gst_app_src_push_buffer (inlet->source, buffer);
-  }
 }
 
 static GstElement *
@@ -160,5 +180,6 @@ qm_inlet_free (QmInlet *inlet)
 {
   qm_inlet_set_outlet (inlet, NULL);
   qm_station_equip (inlet->station, inlet->equipment, NULL, NULL, NULL);
+  gst_clear_caps (&inlet->caps);
   g_free (inlet);
 }

@@ -15,8 +15,9 @@ QmInlet *qm_inlet_new (QmStation *station, const gchar *track);
 void qm_inlet_free (QmInlet *inlet);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (QmInlet, qm_inlet_free)
 
-/* Changes over to @outlet, or to nothing, and the station keeps its seat. The stream is raw, in any
- * format, and passes at once: no sink of the branch should wait for the clock. */
+/* Changes over to @outlet, or to nothing, and the station keeps its seat. The stream is raw, and
+ * passes at once: no sink of the branch should wait for the clock. A format that the meeting cannot
+ * mix is a fault of the station, and is dropped until another comes. */
 void qm_inlet_set_outlet (QmInlet *inlet, QmOutlet *outlet);
 
 /* A microphone with no outlet, no queue and no thread, for a source whose thread serves nobody
