@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <unistd.h>
 
 #include "tests/helpers/baresip.h"
@@ -240,6 +241,30 @@ test_calls_give_up_and_resume_after_a_restart (Desk *desk)
   room_stop (desk);
 }
 
+static void
+test_calls_wait_for_the_registrar (Desk *desk)
+{
+  guint port = prepare (desk), pbx_port = room_free_port ();
+  GSubprocess *pbx =
+      sipp_start (desk, AWAIT ("REGISTER") REPLY ("200 OK", NO_BODY), "-p %u", pbx_port);
+
+  await_udp_port (pbx_port);
+  g_subprocess_send_signal (pbx, SIGSTOP);
+  room_start (desk,
+      PREMISES ("registrar=127.0.0.1:%u\nuser=room\n") "call=201\ncall-ring=1\ncall-rounds=1\n",
+      port, pbx_port);
+  room_do (desk, "arm 0");
+  room_await (desk, "{'event':'fault','part':'alarm-calls'}");
+  assert_calls_are (desk, "waiting", "alarm");
+
+  /* The only round is still to come. */
+  g_subprocess_send_signal (pbx, SIGCONT);
+  room_await (desk, "{'event':'recovered','part':'alarm-calls'}");
+  room_await (desk, "{'event':'unacknowledged','rounds':1}");
+  sipp_finish (pbx);
+  room_stop (desk);
+}
+
 /* Skips to the Pelco-D frame for camera 1 that has this second command byte. */
 static void
 await_pelco (gint terminal, guint8 command)
@@ -303,6 +328,7 @@ main (int argc, char **argv)
   desk_add_test ("/premises/calls-until-acknowledged", test_calls_go_on_until_acknowledged);
   desk_add_test (
       "/premises/calls-give-up-and-resume", test_calls_give_up_and_resume_after_a_restart);
+  desk_add_test ("/premises/calls-wait-for-the-registrar", test_calls_wait_for_the_registrar);
   desk_add_test ("/premises/caller-steers-a-camera", test_a_caller_steers_a_camera);
   return g_test_run ();
 }
