@@ -1,9 +1,11 @@
 /* RTSP and SRT screens, with FFmpeg as the remote TV. */
 
 #include <gio/gnetworking.h>
+#include <math.h>
 #include <signal.h>
 
 #include "tests/e2e/screens/screens.h"
+#include "tests/helpers/clapper.h"
 #include "ui/room/screens/rtsp-port.h"
 
 #define PASSWORD "hunter2%%40hunter2"
@@ -260,6 +262,42 @@ test_an_srt_caller_waits_for_its_tv (Desk *desk)
   stop_and_assert_no_secret (desk);
 }
 
+/* A busy machine drops and delays frames, and so gets several takes. An offset would be in all. */
+static void
+assert_in_sync (Desk *desk, const gchar *input, gdouble start)
+{
+  gdouble lag = INFINITY;
+
+  for (guint takes = 0; takes < 8 && fabs (lag) > 0.04; takes++) {
+    desk_do (desk, FFMPEG " %s -t %g -c copy take.mkv", input, start + 3);
+    if (clapper_measure (desk, "take.mkv", start, 3, FILE_BEEP, &lag) < 2)
+      lag = INFINITY;
+    g_test_message ("%s: the sound is %.0f ms late", input, 1000 * lag);
+  }
+  g_assert_cmpfloat (fabs (lag), <=, 0.04);
+}
+
+static void
+test_streams_have_their_sound_in_sync (Desk *desk)
+{
+  guint rtsp_port = room_free_port (), srt_port = room_free_port ();
+  g_autofree gchar *rtsp = g_strdup_printf ("-i rtsp://127.0.0.1:%u/tv", rtsp_port);
+  g_autofree gchar *srt = g_strdup_printf ("-i srt://127.0.0.1:%u", srt_port);
+
+  clapper_make_file (desk, 0);
+  room_start (desk,
+      "[room]\ncode=\nlayout=auto\n[station A]\nvideo=" CLAPPER_FILE "\nloop=yes\n"
+      "[screen rtsp]\noutput=rtsp://127.0.0.1:%u/tv\nsize=160x90\n"
+      "[screen srt]\noutput=srt://127.0.0.1:%u?mode=listener\nsize=160x90\n",
+      rtsp_port, srt_port);
+  await_screen (desk, "rtsp", "state", "on");
+  await_screen (desk, "srt", "state", "on");
+  /* Until the first sender reports, FFmpeg takes both tracks to have begun together. */
+  assert_in_sync (desk, rtsp, 3);
+  assert_in_sync (desk, srt, 0);
+  room_stop (desk);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -275,5 +313,7 @@ main (int argc, char **argv)
   desk_add_test (
       "/screens/an-srt-listener-wants-its-passphrase", test_an_srt_listener_wants_its_passphrase);
   desk_add_test ("/screens/an-srt-caller-waits-for-its-tv", test_an_srt_caller_waits_for_its_tv);
+  desk_add_test (
+      "/screens/streams-have-their-sound-in-sync", test_streams_have_their_sound_in_sync);
   return g_test_run ();
 }
