@@ -37,7 +37,7 @@ sanitizer_dep = declare_dependency()
 foreach name : ['address', 'thread']
   if get_option('b_sanitize').contains(name)
     sanitizer_dep = declare_dependency(link_whole: static_library('sanitizer',
-      'tests/helpers/@0@-sanitizer.c'.format(name), dependencies: gio_dep))
+      'tests/helpers/@0@-sanitizer.c'.format(name), dependencies: [gio_dep, gst_deps]))
   endif
 endforeach
 

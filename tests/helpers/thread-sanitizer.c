@@ -6,6 +6,7 @@
 
 #include <dlfcn.h>
 #include <gio/gio.h>
+#include <gst/gst.h>
 
 #define EXPORTED __attribute__ ((visibility ("default"), no_sanitize ("thread")))
 #define REAL(name)                                                                                 \
@@ -250,4 +251,31 @@ g_atomic_rc_box_release_full (gpointer box, GDestroyNotify clear)
   give (box);
   take (box);
   REAL (g_atomic_rc_box_release_full) (box, clear);
+}
+
+EXPORTED void
+gst_mini_object_unref (GstMiniObject *object)
+{
+  give (object);
+  REAL (gst_mini_object_unref) (object);
+}
+
+/* A pool hands out again what other threads have read and dropped. */
+EXPORTED GstFlowReturn
+gst_buffer_pool_acquire_buffer (
+    GstBufferPool *pool, GstBuffer **buffer, GstBufferPoolAcquireParams *params)
+{
+  GstFlowReturn flow = REAL (gst_buffer_pool_acquire_buffer) (pool, buffer, params);
+
+  if (flow == GST_FLOW_OK)
+    take (*buffer);
+  return flow;
+}
+
+EXPORTED GstMiniObject *
+gst_mini_object_make_writable (GstMiniObject *object)
+{
+  GstMiniObject *own = REAL (gst_mini_object_make_writable) (object);
+
+  return taken (own, own);
 }
