@@ -7,6 +7,7 @@
 #include "plugins/meeting/gstquadmeetingpad.h"
 #include "plugins/meeting/stages.h"
 #include "plugins/mix/gstquadmix.h"
+#include "plugins/mix/gstquadmixpad.h"
 
 #define CAMERA_PREFIX "camera_"
 #define FEED_PREFIX "feed_"
@@ -161,6 +162,16 @@ release_peer (GstElement *stage, const gchar *pad_name)
   gst_element_release_request_pad (GST_PAD_PARENT (peer), peer);
 }
 
+/* A new view would otherwise begin with "No signal" from a camera that works. */
+static void
+prime_tile (GstQuadWiring *wiring, GstPad *tile)
+{
+  g_autoptr (GstPad) main_tile = gst_element_get_static_pad (wiring->main_mix, GST_PAD_NAME (tile));
+
+  if (main_tile && main_tile != tile)
+    gst_quad_mix_pad_share_picture (GST_QUAD_MIX_PAD (tile), GST_QUAD_MIX_PAD (main_tile));
+}
+
 static void
 connect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
 {
@@ -170,6 +181,7 @@ connect_feed (GstQuadWiring *wiring, GstQuadPort *camera, GstQuadPort *view)
 
   for (const gchar *const *name = tile_properties; *name; name++)
     g_object_bind_property (camera->pad, *name, tile, *name, G_BINDING_SYNC_CREATE);
+  prime_tile (wiring, tile);
   gst_quad_stage_set_live (feed, wiring->leaky);
   link_stage (feed, tile);
   start_child (feed);

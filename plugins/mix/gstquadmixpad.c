@@ -378,6 +378,24 @@ gst_quad_mix_pad_get_sample (GstQuadMixPad *self)
   return gst_sample_new (self->picture.buffer, caps, &GST_AGGREGATOR_PAD (self)->segment, NULL);
 }
 
+void
+gst_quad_mix_pad_share_picture (GstQuadMixPad *self, GstQuadMixPad *other)
+{
+  GST_OBJECT_LOCK (other);
+  Picture picture = other->picture;
+
+  if (picture.buffer)
+    gst_buffer_ref (picture.buffer);
+  GST_OBJECT_UNLOCK (other);
+
+  if (picture.buffer) {
+    QM_HOLD_OBJECT_LOCK (self);
+
+    gst_clear_buffer (&self->picture.buffer);
+    self->picture = picture;
+  }
+}
+
 static void
 forget_picture (GstQuadMixPad *self)
 {

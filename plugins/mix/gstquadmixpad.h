@@ -53,5 +53,8 @@ void gst_quad_mix_pad_get_view (GstQuadMixPad *self, gboolean show_still, QmCame
 /* The latest picture, or NULL. */
 GstSample *gst_quad_mix_pad_get_sample (GstQuadMixPad *self);
 
+/* Shows what @other does, which is the same camera's pad in another mix, until the next frame. */
+void gst_quad_mix_pad_share_picture (GstQuadMixPad *self, GstQuadMixPad *other);
+
 /* Forgets what the last run has left, once the aggregator has stopped. */
 void gst_quad_mix_pad_reset (GstQuadMixPad *self);

@@ -152,13 +152,17 @@ test_commands_and_their_events (Desk *desk)
   room_stop (desk);
 }
 
+/* The camera is so slow that the view, which is made for the request, gets no frame in time. */
 static void
 test_a_still_shows_the_view (Desk *desk)
 {
   g_autoptr (Client) client = client_new (desk);
   g_autofree gchar *path = g_build_filename (desk->folder, "still.jpg", NULL);
 
-  room_start (desk, ROOM, client->port);
+  room_start (desk,
+      "[station Ann]\nvideo=" ROOM_CAMERA (
+          RED) " ! video/x-raw,framerate=1/1 ! identity\n" WEB_WITH_TOKEN,
+      client->port);
   room_do (desk, "join Ann");
   do
     assert_status (client, "GET /api/v1/state", BEARER, 200);
