@@ -1,6 +1,7 @@
 #include "tests/helpers/room.h"
 
 #include <signal.h>
+#include <stdlib.h>
 
 #include "ui/room/events.h"
 
@@ -24,6 +25,19 @@ room_start (Desk *desk, const gchar *format, ...)
   room_await (desk, "{'event':'ready'}");
 }
 
+/* To the main thread, as ThreadSanitizer loses a signal that falls to one asleep in GLib. */
+static void
+signal_room (Desk *desk, gint number)
+{
+  g_autofree gchar *identifier = g_strdup (g_subprocess_get_identifier (desk->process));
+
+  if (identifier) {
+    pid_t pid = (pid_t) strtol (identifier, NULL, 10);
+
+    tgkill (pid, pid, number);
+  }
+}
+
 void
 room_reload (Desk *desk, const gchar *format, ...)
 {
@@ -32,13 +46,13 @@ room_reload (Desk *desk, const gchar *format, ...)
   va_start (args, format);
   write_room (desk, format, args);
   va_end (args);
-  g_subprocess_send_signal (desk->process, SIGHUP);
+  signal_room (desk, SIGHUP);
 }
 
 void
 room_stop (Desk *desk)
 {
-  g_subprocess_send_signal (desk->process, SIGTERM);
+  signal_room (desk, SIGTERM);
   desk_finish (desk, 0);
 }
 
