@@ -79,7 +79,7 @@ gst_quad_meeting_begin (GstQuadMeeting *self, gboolean live)
   if (self->has_begun)
     return;
 
-  self->has_begun = TRUE;
+  g_atomic_int_set (&self->has_begun, TRUE);
   gst_quad_meeting_admit_if_open (self, 0, QM_MAX_STATIONS - 1);
   if (!self->wiring.live)
     gst_quad_wiring_end_unfed (&self->wiring);
